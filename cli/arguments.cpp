@@ -1,0 +1,206 @@
+#include "cli/arguments.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <random>
+#include <thread>
+
+#include "engine/expression/compiler.hpp"
+
+namespace san::cli {
+namespace {
+
+constexpr std::uint64_t most_threads = 4096;
+
+struct CommandInfo {
+    std::string_view name;
+    Command command;
+    std::string_view purpose;
+};
+
+constexpr std::array<CommandInfo, 3> commands{
+    {{"", Command::run, "Estimates the measures of a stochastic activity network by simulation."},
+     {"check", Command::check, "Lists the errors and warnings of a model, without running it."},
+     {"trace", Command::trace, "Shows one replication, event by event."}}};
+
+// Numbers are read as in a model, so 1e6 and 1/2000 work and no locale has a say.
+double number(const std::string& option, std::string_view text) {
+    Problems problems;
+    Scope empty;
+    const Code code{std::string(text)};
+    if (const std::optional<double> value = Compiler(problems).constant(code, {&empty, option})) return *value;
+    throw InputError(
+        fmt::format("{} is given {}, which is not a number; write it as in 0.5, 2e-3 or 1/2000", option, quote(text)));
+}
+
+std::uint64_t whole_number(const std::string& option, const std::string& text, std::uint64_t least,
+                           std::uint64_t most = std::numeric_limits<std::uint64_t>::max()) {
+    std::uint64_t value = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    bool valid = error == std::errc() && end == text.data() + text.size();
+    if (!valid) {
+        const double real = number(option, text);
+        valid = real >= 0 && real <= 0x1p53 && real == std::floor(real);
+        if (valid) value = static_cast<std::uint64_t>(real);
+    }
+    if (valid && value >= least && value <= most) return value;
+    throw InputError(
+        fmt::format("{} is given {}; it must be a whole number from {} to {}", option, quote(text), least, most));
+}
+
+double share(const std::string& option, std::string_view text) {
+    return text.ends_with('%') ? number(option, text.substr(0, text.size() - 1)) / 100 : number(option, text);
+}
+
+Sweep sweep(std::string_view text) {
+    const std::size_t equals = text.find('=');
+    if (equals == std::string_view::npos) {
+        throw InputError(fmt::format("--set is given {}; write NAME=VALUE or NAME=VALUE,VALUE", quote(text)));
+    }
+    Sweep parsed{std::string(trim(text.substr(0, equals))), {}};
+    for (const std::string_view value : split_list(text.substr(equals + 1))) {
+        parsed.values.push_back(number("--set " + parsed.parameter, value));
+    }
+    return parsed;
+}
+
+// Those that a batch system or taskset has left us.
+unsigned usable_cores() {
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return static_cast<unsigned>(CPU_COUNT(&allowed));
+    return std::max(1U, std::thread::hardware_concurrency());
+}
+
+class Parser {
+public:
+    explicit Parser(const CommandInfo& info)
+        : app_(std::string(info.purpose), fmt::format("sanrun{}{}", info.name.empty() ? "" : " ", info.name)) {
+        arguments_.command = info.command;
+        arguments_.request.settings.seed = std::random_device()();
+        arguments_.request.settings.threads = usable_cores();
+        app_.get_formatter()->column_width(34);
+        app_.set_version_flag("--version", "sanrun " SAN_VERSION);
+        app_.add_option("MODEL", arguments_.model, "The model's XML file")->required()->type_name("");
+        add_study_options();
+        if (info.command == Command::run) add_run_options();
+        if (info.command == Command::trace) {
+            option("--replication", "N", "Which replication of the run to show (1)",
+                   [&](auto& name, auto& text) { arguments_.replication = whole_number(name, text, 1); });
+        }
+        add_output_options();
+        if (info.command != Command::run) return;
+        std::string others = "Other commands, each with its own --help:\n";
+        for (const CommandInfo& other : commands) {
+            if (!other.name.empty())
+                others += fmt::format("  sanrun {:<24} {}\n", std::string(other.name) + " MODEL", other.purpose);
+        }
+        app_.footer(others +
+                    "\nExit status: 0 for a result, 2 for a wrong call or file, 3 for a fault met while running.");
+    }
+
+    std::optional<Arguments> parse(int count, const char* const* words) {
+        app_.allow_extras();
+        try {
+            app_.parse(count, words);
+        } catch (const CLI::Success& help) {
+            app_.exit(help);
+            return std::nullopt;
+        } catch (const CLI::ParseError& error) {
+            throw InputError(fmt::format("{}; see '{} --help'", error.what(), app_.get_name()));
+        }
+        for (const std::string& extra : app_.remaining()) refuse(extra);
+        return std::move(arguments_);
+    }
+
+private:
+    using Handler = std::function<void(const std::string&, const std::string&)>;
+
+    CLI::Option* option(const std::string& name, const std::string& value, const std::string& help,
+                        const Handler& take) {
+        names_.push_back(name);
+        return app_.add_option(name, CLI::callback_t(), help)->type_name(value)->each([=](const std::string& text) {
+            take(name, text);
+        });
+    }
+
+    void repeatable(const std::string& name, const std::string& value, const std::string& help, const Handler& take) {
+        option(name, value, help, take)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    }
+
+    void refuse(const std::string& word) const {
+        std::vector<std::string> others;
+        others.reserve(commands.size());
+        for (const CommandInfo& other : commands) others.emplace_back(other.name);
+        const std::string guess = word.starts_with('-') ? did_you_mean(word.substr(0, word.find('=')), names_)
+                                                        : did_you_mean(arguments_.model, others);
+        if (word == "--") return;
+        throw InputError(fmt::format("{} was not expected{}", quote(word),
+                                     guess.empty() ? "; see '" + app_.get_name() + " --help'" : guess));
+    }
+
+    void add_study_options() {
+        Request& request = arguments_.request;
+        repeatable("--measure", "NAME", "A measure to estimate; may be repeated (all)",
+                   [&](auto&, auto& text) { request.measures.push_back(text); });
+        option("--governor", "NAME|FILE|none", "The governor to run under (each measure's own)",
+               [&](auto&, auto& text) { request.governor = text; });
+        repeatable("--set", "NAME=VALUE[,VALUE...]", "Sets a parameter; several values make a sweep; may be repeated",
+                   [&](auto&, auto& text) { request.sweeps.push_back(sweep(text)); });
+        if (arguments_.command == Command::check) return;
+        option("--seed", "N", "The seed (drawn at random, and reported)",
+               [&](auto& name, auto& text) { request.settings.seed = whole_number(name, text, 0); });
+        option("--method", "NAME", "The estimator: direct", [](auto&, auto& text) {
+            if (text != "direct") throw InputError(fmt::format("no method named {}; choose 'direct'", quote(text)));
+        });
+    }
+
+    void add_run_options() {
+        RunSettings& settings = arguments_.request.settings;
+        option("--replications", "N", "Stops after this many replications",
+               [&](auto& name, auto& text) { settings.budget.replications = whole_number(name, text, 1); });
+        option("--precision", "SHARE", "Stops at this relative error (0.01, if nothing else says when to stop)",
+               [&](auto& name, auto& text) { settings.budget.precision = share(name, text); });
+        option("--time-limit", "SECONDS", "Stops after this long (60, if nothing else says when to stop)",
+               [&](auto& name, auto& text) { settings.budget.seconds = number(name, text); });
+        option("--confidence", "SHARE", "The confidence of the intervals (0.95)",
+               [&](auto& name, auto& text) { settings.confidence = share(name, text); });
+        option("--threads", "N", "How many threads to use (all cores)", [&](auto& name, auto& text) {
+            settings.threads = static_cast<unsigned>(whole_number(name, text, 1, most_threads));
+        });
+        option("--compare", "FILE.csv", "Shows published or exact values beside the results",
+               [&](auto&, auto& text) { arguments_.compare = text; });
+    }
+
+    void add_output_options() {
+        option("--format", "table|json|csv", "The form of the output (table)", [&](auto&, auto& text) {
+            const std::vector<std::string> formats{"table", "json", "csv"};
+            const auto found = std::find(formats.begin(), formats.end(), text);
+            if (found == formats.end()) {
+                throw InputError(fmt::format("no format named {}; choose {}", quote(text), quoted_list(formats, "or")));
+            }
+            arguments_.format = static_cast<Format>(found - formats.begin());
+        });
+        option("--output", "FILE", "Writes to this file rather than to standard output",
+               [&](auto&, auto& text) { arguments_.output = text; });
+    }
+
+    CLI::App app_;
+    Arguments arguments_;
+    std::vector<std::string> names_;
+};
+
+}  // namespace
+
+std::optional<Arguments> parse_arguments(int count, const char* const* words) {
+    for (const CommandInfo& info : commands) {
+        if (count > 1 && !info.name.empty() && words[1] == info.name) return Parser(info).parse(count - 1, words + 1);
+    }
+    return Parser(commands[0]).parse(count, words);
+}
+
+}  // namespace san::cli

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "formats/results/format.hpp"
+#include "governor/study.hpp"
+
+namespace san::cli {
+
+enum class Command { run, check, trace };
+
+struct Arguments {
+    Command command = Command::run;
+    std::string model;
+    /// `governor` is as it was typed, and may yet turn out to be a file.
+    Request request;
+    std::uint64_t replication = 1;
+    Format format = Format::table;
+    std::optional<std::string> output;
+    std::optional<std::string> compare;
+};
+
+/// Nothing if help or the version was asked for, and printed. Throws InputError.
+std::optional<Arguments> parse_arguments(int count, const char* const* words);
+
+}  // namespace san::cli

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "cli/arguments.hpp"
+
+namespace san::cli {
+
+enum class Status { done = 0, wrong_input = 2, model_fault = 3 };
+
+/// Throws InputError.
+Status execute(const Arguments& arguments);
+
+void print_problems(const std::vector<Problem>& problems);
+
+}  // namespace san::cli

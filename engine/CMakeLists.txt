@@ -1,0 +1,5 @@
+san_sources(sources)
+add_library(san_engine STATIC ${sources})
+target_include_directories(san_engine PUBLIC ${PROJECT_SOURCE_DIR})
+target_include_directories(san_engine SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(san_engine PUBLIC fmt::fmt Threads::Threads PRIVATE Boost::headers)

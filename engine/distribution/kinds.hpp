@@ -1,0 +1,50 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <string_view>
+
+namespace san {
+
+enum class DistributionKind {
+    exponential,
+    weibull,
+    uniform,
+    deterministic,
+    erlang,
+    gamma,
+    lognormal,
+    normal,
+    triangular,
+    pareto,
+    hyperexponential,
+};
+
+constexpr std::size_t most_distribution_parameters = 3;
+
+struct DistributionInfo {
+    std::string_view name;
+    std::size_t parameter_count;
+    std::array<std::string_view, most_distribution_parameters> parameters;
+};
+
+/// In the order of DistributionKind.
+constexpr std::array<DistributionInfo, 11> distribution_infos{{
+    {"exponential", 1, {"rate"}},
+    {"weibull", 2, {"shape", "scale"}},
+    {"uniform", 2, {"low", "high"}},
+    {"deterministic", 1, {"value"}},
+    {"erlang", 2, {"stages", "rate"}},
+    {"gamma", 2, {"shape", "scale"}},
+    {"lognormal", 2, {"mu", "sigma"}},
+    {"normal", 2, {"mean", "sd"}},
+    {"triangular", 3, {"low", "mode", "high"}},
+    {"pareto", 2, {"shape", "scale"}},
+    {"hyperexponential", 0, {}},
+}};
+
+constexpr const DistributionInfo& describe(DistributionKind kind) {
+    return distribution_infos[static_cast<std::size_t>(kind)];
+}
+
+}  // namespace san

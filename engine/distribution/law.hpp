@@ -1,0 +1,122 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "engine/distribution/families.hpp"
+#include "engine/distribution/kinds.hpp"
+
+namespace san {
+
+/// How far probabilities may be from summing to 1.
+constexpr double probability_tolerance = 1e-9;
+
+/// factor * exp(log)
+struct Density {
+    double factor = 1;
+    double log = 0;
+};
+
+/// A distribution of an activity's time, with its parameter values.
+class Law {
+public:
+    using Family = std::variant<Exponential, Weibull, Uniform, Deterministic, Gamma, Lognormal, Normal, Triangular,
+                                Pareto, Hyperexponential>;
+
+    Law() = default;
+    explicit Law(const Family& family) : family_(family) {}
+    /// Throws a ModelFault for values out of range. A hyperexponential goes on referring to `values`.
+    Law(DistributionKind kind, std::span<const double> values);
+
+    template <class T>
+    [[nodiscard]] const T* as() const {
+        return std::get_if<T>(&family_);
+    }
+    [[nodiscard]] bool memoryless() const { return as<Exponential>() != nullptr; }
+
+    [[nodiscard]] double log_survival(double t) const {
+        return std::visit([=](const auto& f) { return f.log_survival(t); }, family_);
+    }
+    [[nodiscard]] double log_density(double t) const {
+        return std::visit([=](const auto& f) { return f.log_density(t); }, family_);
+    }
+    [[nodiscard]] double inverse(double hazard) const {
+        return std::visit([=](const auto& f) { return f.inverse(hazard); }, family_);
+    }
+    [[nodiscard]] double sample(Random& random) const {
+        return std::visit([&](const auto& f) { return f.sample(random); }, family_);
+    }
+    [[nodiscard]] Support support() const {
+        return std::visit([](const auto& f) { return f.support(); }, family_);
+    }
+    [[nodiscard]] double mean() const {
+        return std::visit([](const auto& f) { return f.mean(); }, family_);
+    }
+
+    /// The hazard gathered between `age` and `age + time`.
+    [[nodiscard]] double hazard_over(double age, double time) const {
+        if (const auto* exponential = as<Exponential>()) return -exponential->log_survival(time);
+        if (const auto* weibull = as<Weibull>()) return weibull->log_survival(age) - weibull->log_survival(age + time);
+        const double after = log_survival(age + time);
+        return after == -never ? never : (age > 0 ? log_survival(age) : 0) - after;
+    }
+
+    /// The density of completing at `age + time`, given `age`.
+    [[nodiscard]] Density density_given(double age, double time) const {
+        if (const auto* exponential = as<Exponential>()) return {exponential->rate, -exponential->rate * time};
+        if (const auto* weibull = as<Weibull>()) return {weibull->hazard(age + time), -hazard_over(age, time)};
+        return {1, log_density(age + time) - log_survival(age)};
+    }
+
+    /// The time from `age` until so much more hazard has been gathered. With a standard exponential for `hazard`, this
+    /// samples the remaining time given the age.
+    [[nodiscard]] double time_to_gather(double age, double hazard) const {
+        if (const auto* exponential = as<Exponential>()) return exponential->inverse(hazard);
+        const double time = inverse(hazard - log_survival(age)) - age;
+        return time > 0 ? time : 0;
+    }
+
+    [[nodiscard]] double sample_given(double age, Random& random) const {
+        if (age == 0 || memoryless()) return sample(random);
+        return time_to_gather(age, as<Deterministic>() != nullptr ? 0 : random.exponential());
+    }
+
+    bool operator==(const Law&) const = default;
+
+private:
+    Family family_;
+};
+
+/// As in "uniform(1, 3)".
+std::string to_string(const Law& law);
+
+/// A law together with any phases that it refers to. Assigning reuses the storage.
+class OwnedLaw {
+public:
+    OwnedLaw() = default;
+    OwnedLaw(const OwnedLaw& other) { assign(other.law_); }
+    OwnedLaw(OwnedLaw&&) noexcept = default;
+    OwnedLaw& operator=(const OwnedLaw& other) {
+        if (this != &other) assign(other.law_);
+        return *this;
+    }
+    OwnedLaw& operator=(OwnedLaw&&) noexcept = default;
+    ~OwnedLaw() = default;
+
+    void assign(const Law& law) {
+        law_ = law;
+        if (law.as<Hyperexponential>() != nullptr) adopt_phases();
+    }
+    const Law& operator*() const { return law_; }
+    const Law* operator->() const { return &law_; }
+
+private:
+    void adopt_phases();
+
+    Law law_;
+    std::vector<double> phases_;
+};
+
+}  // namespace san

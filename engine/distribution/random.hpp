@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <limits>
+
+namespace san {
+
+/// One random stream: xoshiro256++ (Blackman and Vigna), started from a Philox block of the seed, the stream's number
+/// and its purpose. A replication therefore draws the same numbers on any thread or machine.
+class Random {
+public:
+    using result_type = std::uint64_t;
+
+    Random() : Random(0, 0) {}
+    Random(std::uint64_t seed, std::uint64_t stream, std::uint64_t purpose = 0);
+
+    static constexpr result_type min() { return 0; }
+    static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }
+
+    result_type operator()() {
+        const std::uint64_t bits = std::rotl(state_[0] + state_[3], 23) + state_[0];
+        const std::uint64_t shifted = state_[1] << 17U;
+        state_[2] ^= state_[0];
+        state_[3] ^= state_[1];
+        state_[1] ^= state_[2];
+        state_[0] ^= state_[3];
+        state_[2] ^= shifted;
+        state_[3] = std::rotl(state_[3], 45);
+        return bits;
+    }
+
+    /// Strictly between 0 and 1.
+    double uniform() { return to_unit((*this)()); }
+
+    /// With mean 1, by Marsaglia and Tsang's ziggurat.
+    double exponential() {
+        const std::uint64_t bits = (*this)();
+        const std::size_t layer = bits % layers;
+        const double x = to_unit(bits) * edges[layer];
+        return x < edges[layer + 1] ? x : exponential_outside_core(layer, x);
+    }
+
+    /// Whether anything has been drawn since `earlier` was copied from this stream.
+    [[nodiscard]] bool moved_since(const Random& earlier) const { return state_ != earlier.state_; }
+
+private:
+    static constexpr std::size_t layers = 256;
+    /// The width of each layer of the ziggurat, from the base up.
+    static const std::array<double, layers + 1> edges;
+
+    static double to_unit(std::uint64_t bits) {
+        return (static_cast<double>(static_cast<std::int64_t>(bits >> 12U)) + 0.5) * 0x1p-52;
+    }
+    double exponential_outside_core(std::size_t layer, double x);
+
+    std::array<std::uint64_t, 4> state_{};
+};
+
+}  // namespace san

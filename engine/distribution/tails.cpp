@@ -1,0 +1,96 @@
+#include "engine/distribution/tails.hpp"
+
+#include <boost/math/special_functions/erf.hpp>
+#include <boost/math/special_functions/gamma.hpp>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+namespace san {
+namespace {
+
+namespace policies = boost::math::policies;
+using Policy = policies::policy<policies::promote_double<false>, policies::overflow_error<policies::ignore_error>,
+                                policies::evaluation_error<policies::ignore_error>>;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+// Beyond this cumulative hazard the survival probability is about to underflow.
+constexpr double far_hazard = 600;
+constexpr double far_survival = 1e-260;
+
+// Newton's method on a cumulative hazard, which is close to linear or quadratic this far out.
+template <class LogTail, class LogDensity>
+double solve_far_tail(double x, double hazard, LogTail log_tail, LogDensity log_density) {
+    for (int round = 0; round < 100; ++round) {
+        const double tail = log_tail(x);
+        const double step = (tail + hazard) * std::exp(tail - log_density(x));
+        if (!std::isfinite(step)) break;
+        x += step;
+        if (std::abs(step) <= 1e-15 * x) break;
+    }
+    return x;
+}
+
+}  // namespace
+
+double normal_log_density(double z) { return -0.5 * z * z - 0.5 * std::log(2 * std::numbers::pi); }
+
+double normal_log_tail(double z) {
+    if (z < 0) return std::log1p(-0.5 * std::erfc(-z / std::numbers::sqrt2));
+    if (z < 30) return std::log(0.5 * std::erfc(z / std::numbers::sqrt2));
+    // Laplace's continued fraction for the hazard: z + 1/(z + 2/(z + ...)).
+    double hazard = z;
+    for (int k = 10; k > 0; --k) hazard = z + k / hazard;
+    return normal_log_density(z) - std::log(hazard);
+}
+
+double normal_tail_inverse(double hazard) {
+    if (hazard <= 0) return -infinity;
+    if (hazard == infinity) return infinity;
+    if (hazard < std::numbers::ln2) {
+        return -std::numbers::sqrt2 * boost::math::erfc_inv(-2 * std::expm1(-hazard), Policy());
+    }
+    if (hazard < far_hazard) return std::numbers::sqrt2 * boost::math::erfc_inv(2 * std::exp(-hazard), Policy());
+    const double guess = std::sqrt(2 * hazard - std::log(4 * std::numbers::pi * hazard));
+    return hazard > 1e12 ? guess : solve_far_tail(guess, hazard, normal_log_tail, normal_log_density);
+}
+
+double gamma_log_density(double shape, double x) {
+    if (x <= 0) return shape < 1 ? infinity : (shape == 1 ? 0 : -infinity);
+    // For a large shape the plain formula is a small difference of large terms.
+    if (shape > 100) {
+        const double density = boost::math::gamma_p_derivative(shape, x, Policy());
+        if (density > far_survival) return std::log(density);
+    }
+    return (shape - 1) * std::log(x) - x - boost::math::lgamma(shape, Policy());
+}
+
+double gamma_log_tail(double shape, double x) {
+    if (x <= 0) return 0;
+    if (x == infinity) return -infinity;
+    if (x < shape) {
+        const double lower = boost::math::gamma_p(shape, x, Policy());
+        if (lower < 0.5) return std::log1p(-lower);
+    }
+    const double upper = boost::math::gamma_q(shape, x, Policy());
+    if (upper > far_survival) return std::log(upper);
+    // Legendre's continued fraction: Q = x f(x) / (x + 1 - a - 1(1 - a)/(x + 3 - a - 2(2 - a)/...)).
+    double fraction = 0;
+    for (int k = 40; k > 0; --k) fraction = k * (k - shape) / (x + 2 * k + 1 - shape - fraction);
+    return gamma_log_density(shape, x) + std::log(x / (x + 1 - shape - fraction));
+}
+
+double gamma_tail_inverse(double shape, double hazard) {
+    if (hazard <= 0) return 0;
+    if (hazard == infinity) return infinity;
+    if (hazard < std::numbers::ln2) return boost::math::gamma_p_inv(shape, -std::expm1(-hazard), Policy());
+    const double near = boost::math::gamma_q_inv(shape, std::exp(-std::min(hazard, far_hazard)), Policy());
+    if (hazard <= far_hazard) return near;
+    const double guess = near + hazard - far_hazard;
+    if (hazard > 1e13) return guess + (shape - 1) * std::log(guess / near);
+    return solve_far_tail(
+        guess, hazard, [=](double x) { return gamma_log_tail(shape, x); },
+        [=](double x) { return gamma_log_density(shape, x); });
+}
+
+}  // namespace san

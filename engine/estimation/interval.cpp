@@ -1,0 +1,121 @@
+#include "engine/estimation/interval.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/math/distributions/students_t.hpp>
+#include <boost/math/special_functions/beta.hpp>
+
+namespace san {
+namespace {
+
+using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+
+constexpr double fewest_effective_paths = 100;
+// MCNP's test: the variance of the variance must be below 0.1.
+constexpr double fewest_paths_behind_variance = 10;
+
+// The most likely that something can be if none of n paths showed it.
+double unseen_chance(double n, double confidence) { return -std::expm1(std::log((1 - confidence) / 2) / n); }
+
+Estimate without_hits(double n, const ScoreKind& kind, double confidence) {
+    Estimate estimate;
+    estimate.value = 0;
+    estimate.thin = true;
+    if (kind.least >= 0) estimate.low = 0;
+    if (!kind.weighted && kind.most < never) estimate.high = kind.most * unseen_chance(n, confidence);
+    const std::string_view advice = kind.weighted
+                                        ? "run more replications, or bias the activities and cases that lead there"
+                                        : "run more replications, or use a governor";
+    estimate.warnings.push_back(
+        {"no-hits", fmt::format("none of {} paths scored, so {}; {}", n,
+                                estimate.high ? "only an upper bound is known" : "nothing bounds the value", advice)});
+    return estimate;
+}
+
+// Clopper and Pearson's exact interval.
+Estimate proportion(double hits, double n, double confidence) {
+    const double tail = (1 - confidence) / 2;
+    Estimate estimate;
+    estimate.value = hits / n;
+    estimate.low = boost::math::ibeta_inv(hits, n - hits + 1, tail, Policy());
+    estimate.high = hits == n ? 1 : boost::math::ibetac_inv(hits + 1, n - hits, tail, Policy());
+    return estimate;
+}
+
+Estimate without_variation(double value, double n, const ScoreKind& kind, double confidence) {
+    const double chance = unseen_chance(n, confidence);
+    const bool bounded = !kind.weighted && kind.least > -never && kind.most < never;
+    Estimate estimate;
+    estimate.value = value;
+    estimate.low = value - chance * (bounded ? value - kind.least : std::abs(value));
+    estimate.high = value + chance * (bounded ? kind.most - value : std::abs(value));
+    estimate.warnings.push_back(
+        {"no-variation",
+         fmt::format("all {} paths scored the same; the interval allows for paths too rare to have been "
+                     "seen{}",
+                     n, bounded ? "" : ", if they differ by no more than the value itself")});
+    return estimate;
+}
+
+void warn_if_thin(Estimate& estimate, const Moments& scores, const ScoreKind& kind) {
+    const auto n = static_cast<double>(scores.count());
+    const double effective = scores.effective_size();
+    // With scores of both signs a small mean says nothing about how many paths carry it.
+    const bool few_carry_mean = kind.least >= 0 && effective < std::min(fewest_effective_paths, n / 4);
+    const double behind_variance = scores.effective_size_of_variance();
+    if (!few_carry_mean && behind_variance >= fewest_paths_behind_variance) return;
+    estimate.thin = true;
+    estimate.warnings.push_back(
+        {"few-paths",
+         fmt::format("the {} rests on about {:.0f} of {} paths, so the interval may be far too narrow; run more "
+                     "replications{}",
+                     few_carry_mean ? "estimate" : "variance", few_carry_mean ? effective : behind_variance, n,
+                     kind.weighted ? ", or bias the rare activities and cases that matter most" : "")});
+}
+
+}  // namespace
+
+std::optional<double> Estimate::relative_error() const {
+    if (!value || !low || !high || *value == 0) return std::nullopt;
+    return std::max(*high - *value, *value - *low) / std::abs(*value);
+}
+
+double student_factor(double confidence, double degrees_of_freedom) {
+    const boost::math::students_t_distribution<double, Policy> student(degrees_of_freedom);
+    return quantile(complement(student, (1 - confidence) / 2));
+}
+
+Estimate estimate_mean(const Moments& scores, const ScoreKind& kind, double confidence) {
+    const auto n = static_cast<double>(scores.count());
+    Estimate estimate;
+    if (n == 0) {
+        estimate.thin = true;
+        estimate.warnings.push_back({"no-paths", "the run was stopped before any path had ended; give it more time"});
+        return estimate;
+    }
+    const double mean = scores.mean();
+    if (scores.hits() == 0) {
+        estimate = without_hits(n, kind, confidence);
+    } else if (kind.certain) {
+        estimate.value = estimate.low = estimate.high = mean;
+    } else if (kind.indicator && !kind.weighted) {
+        estimate = proportion(static_cast<double>(scores.hits()), n, confidence);
+    } else if (n == 1) {
+        estimate.value = mean;
+        estimate.thin = true;
+        estimate.warnings.push_back({"few-paths", "one path gives no interval; run more replications"});
+    } else if (scores.standard_deviation() <= 1e-12 * std::abs(mean)) {
+        estimate = without_variation(mean, n, kind, confidence);
+    } else {
+        const double half_width = student_factor(confidence, n - 1) * scores.standard_error();
+        estimate.value = mean;
+        estimate.low = std::max(mean - half_width, kind.least);
+        estimate.high = mean <= kind.most ? std::min(mean + half_width, kind.most) : mean + half_width;
+        warn_if_thin(estimate, scores, kind);
+    }
+    estimate.final = kind.certain;
+    return estimate;
+}
+
+}  // namespace san

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "engine/distribution/families.hpp"
+#include "engine/estimation/moments.hpp"
+#include "engine/estimation/result.hpp"
+
+namespace san {
+
+/// What is known of a measure's value on a single path, before any is seen.
+struct ScoreKind {
+    double least = -never;
+    double most = never;
+    /// The value is 0 or 1.
+    bool indicator = false;
+    /// Scores are values times likelihood ratios, so `least` and `most` bound only their mean.
+    bool weighted = false;
+    /// No path has drawn a random number.
+    bool certain = false;
+};
+
+/// The mean of independent scores, with an interval that claims no more than the sample shows.
+Estimate estimate_mean(const Moments& scores, const ScoreKind& kind, double confidence);
+
+/// The multiple of a standard error that gives this two-sided confidence.
+double student_factor(double confidence, double degrees_of_freedom);
+
+}  // namespace san

@@ -1,0 +1,114 @@
+#include "engine/estimation/measure.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace san {
+namespace {
+
+using Kind = Measure::Kind;
+
+void compile_times(const Measure& source, CompiledMeasure& measure, const Context& context, NetBuilder& builder) {
+    const bool over_interval = source.kind == Kind::accumulated || source.kind == Kind::time_average;
+    const std::string_view attribute = over_interval ? "to" : "time";
+    if (source.from.given()) {
+        measure.from =
+            builder.compiler().constant(source.from, context.about("the start of " + context.what)).value_or(0);
+        if (measure.from < 0) {
+            builder.problems().error(source.from.position, fmt::format("'from' of {} is {}; it must be 0 or more",
+                                                                       context.what, measure.from));
+        }
+    }
+    if (!builder.require(source.times, attribute, source.notes, context.what)) return;
+    const Context of_times = context.about("the times of " + context.what);
+    measure.times = builder.compiler().constant_list(source.times, of_times).value_or(std::vector<double>());
+    std::sort(measure.times.begin(), measure.times.end());
+    measure.times.erase(std::unique(measure.times.begin(), measure.times.end()), measure.times.end());
+    if (measure.times.empty()) return;
+    const double first = measure.times.front();
+    const bool needs_length = source.kind == Kind::time_average;
+    if (needs_length ? first > measure.from : first >= measure.from) return;
+    builder.problems().error(source.times.position,
+                             fmt::format("'{}' of {} is {}; it must be {} {}", attribute, context.what, first,
+                                         needs_length ? "above" : "at least", measure.from));
+}
+
+void compile_impulse(const Impulse& impulse, CompiledMeasure& measure, const Context& context, NetBuilder& builder) {
+    const std::string what = "an impulse of " + context.what;
+    const bool has_reward = builder.require(impulse.reward, "reward", impulse.notes, what);
+    if (!builder.require(impulse.activity, "activity", impulse.notes, what)) return;
+    const std::vector<ActivityId> activities = builder.match(impulse.activity, what);
+    if (!has_reward || activities.empty()) return;
+    if (measure.kind == Kind::instant && !builder.net().is_timed(activities.front())) {
+        builder.problems().error(
+            impulse.activity.position,
+            what + " names no timed activity, and only those count at an instant; use <accumulated>");
+    }
+    for (const ActivityId a : activities) {
+        const CompiledExpression reward =
+            builder.compiler().expression(impulse.reward, builder.context_of(a, context, what));
+        if (measure.kind == Kind::instant && !builder.net().is_timed(a)) continue;
+        measure.impulses.push_back({a, reward.formula});
+        measure.never_negative = measure.never_negative && !reward.may_be_negative;
+        append(measure.reads, reward.reads);
+    }
+}
+
+}  // namespace
+
+CompiledMeasure compile_measure(const Measure& source, NetBuilder& builder) {
+    CompiledMeasure measure;
+    measure.kind = source.kind;
+    measure.name = source.name.value;
+    measure.position = source.notes.position;
+    measure.sees_unstable = source.markings == Markings::all;
+    const Context context{&builder.scope(), "measure " + quote(measure.name)};
+    const auto compile = [&](const Code& code, std::string_view what) {
+        CompiledExpression compiled =
+            builder.compiler().expression(code, context.about(fmt::format("{} of {}", what, context.what)));
+        append(measure.reads, compiled.reads);
+        return compiled;
+    };
+
+    if (has_horizon(source.kind)) compile_times(source, measure, context, builder);
+    if (source.kind == Kind::unreliability || source.kind == Kind::mttf || source.kind == Kind::mtbf) {
+        builder.require(source.failed, "failed", source.notes, context.what);
+    } else if (!source.reward.given() && source.impulses.empty()) {
+        builder.problems().warning(measure.position, context.what + " is always 0; give it a 'reward' or an <impulse>");
+    }
+    measure.reward.formula = builder.compiler().number(0);
+    measure.reward.constant = 0;
+    if (source.reward.given()) measure.reward = compile(source.reward, "the reward");
+    if (source.failed.given()) measure.failed = compile(source.failed, "'failed'");
+    if (source.cycle.given()) measure.cycle = compile(source.cycle, "'cycle'");
+    measure.never_negative = !measure.reward.may_be_negative;
+    // An instant's reward is read when its time comes, so nothing need wake it.
+    measure.observer = builder.add_observer(source.kind == Kind::instant ? std::vector<Slot>() : measure.reads);
+    for (const Impulse& impulse : source.impulses) compile_impulse(impulse, measure, context, builder);
+    return measure;
+}
+
+double evaluate_reward(const Formula& reward, const CompiledMeasure& measure, Marking& marking) {
+    const double value = marking.evaluate(reward);
+    if (std::isfinite(value)) return value;
+    throw ModelFault(
+        fmt::format("a reward of measure {} is {}; it must be a finite number", quote(measure.name), value),
+        measure.position);
+}
+
+bool holds_if_defined(const Formula& predicate, Marking& marking) {
+    try {
+        return marking.evaluate(predicate) != 0;
+    } catch (const ModelFault&) {
+        return false;
+    }
+}
+
+Warning unstable_failure_warning(std::uint64_t paths) {
+    return {"unstable-failure", fmt::format("on {} paths 'failed' held only in unstable markings, which do not count; "
+                                            "to count them, give the measure markings=\"all\"",
+                                            paths)};
+}
+
+}  // namespace san

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/estimation/result.hpp"
+#include "engine/simulation/marking.hpp"
+#include "engine/simulation/net_builder.hpp"
+
+namespace san {
+
+struct CompiledMeasure {
+    struct Impulse {
+        ActivityId activity = 0;
+        Formula reward;
+    };
+
+    Measure::Kind kind = Measure::Kind::instant;
+    std::string name;
+    Position position;
+    double from = 0;
+    /// Rising; empty for a long-run measure.
+    std::vector<double> times;
+    CompiledExpression reward;
+    std::optional<CompiledExpression> failed;
+    std::optional<CompiledExpression> cycle;
+    bool sees_unstable = false;
+    std::vector<Impulse> impulses;
+    /// Whether no reward of either kind can be negative.
+    bool never_negative = true;
+    /// Woken when the reward, `failed` or `cycle` may have changed.
+    ObserverId observer = 0;
+    /// All that the measure reads, impulses included.
+    std::vector<Slot> reads;
+};
+
+constexpr bool has_horizon(Measure::Kind kind) {
+    return kind != Measure::Kind::steady_state && kind != Measure::Kind::mttf && kind != Measure::Kind::mtbf;
+}
+
+/// Reports what is wrong through the builder.
+CompiledMeasure compile_measure(const Measure& measure, NetBuilder& builder);
+
+/// A reward's value, which must be finite.
+double evaluate_reward(const Formula& reward, const CompiledMeasure& measure, Marking& marking);
+
+/// For a look at `failed` in an unstable marking that does not count, where it need not even have a value.
+bool holds_if_defined(const Formula& predicate, Marking& marking);
+Warning unstable_failure_warning(std::uint64_t paths);
+
+}  // namespace san

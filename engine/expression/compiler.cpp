@@ -1,0 +1,156 @@
+#include "engine/expression/compiler.hpp"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "engine/expression/emitter.hpp"
+#include "engine/expression/machine.hpp"
+
+namespace san {
+namespace {
+
+template <class Parse>
+auto parse_or_report(const Text& text, const Context& context, Problems& problems, Parse parse)
+    -> std::optional<decltype(parse(text.value))> {
+    try {
+        return parse(text.value);
+    } catch (const SyntaxError& error) {
+        problems.error(text.position_at(error.offset), fmt::format("in {}: {}", context.what, error.what()));
+        return std::nullopt;
+    }
+}
+
+}  // namespace
+
+template <class Tree, class Parse>
+const Tree* Compiler::parsed(std::unordered_map<const Text*, std::optional<Tree>>& cache, const Text& text,
+                             const Context& context, Parse parse) {
+    const auto [entry, is_new] = cache.try_emplace(&text);
+    if (is_new) entry->second = parse_or_report(text, context, problems_, parse);
+    return entry->second ? &*entry->second : nullptr;
+}
+
+const Expression* Compiler::parsed_expression(const Code& code, const Context& context) {
+    return parsed(expressions_, code, context, parse_expression);
+}
+
+const Statement* Compiler::parsed_statements(const Code& code, const Context& context) {
+    return parsed(statements_, code, context, parse_statements);
+}
+
+const std::vector<Statement>* Compiler::parsed_parameters(const Text& list, const Context& context) {
+    return parsed(parameter_lists_, list, context, parse_parameters);
+}
+
+CompiledExpression Compiler::expression(const Code& code, const Context& context) {
+    Emitter emitter(*this, context);
+    return emitter.finish(emitter.value(code, context.what));
+}
+
+CompiledExpression Compiler::expression(const Expression& part, const Code& code, const Context& context) {
+    Emitter emitter(*this, context);
+    return emitter.finish(emitter.value(part, code, context.what));
+}
+
+std::optional<double> Compiler::constant(const Expression& part, const Code& code, const Context& context) {
+    Emitter emitter(*this, context);
+    emitter.forbid_places();
+    const CompiledExpression compiled = emitter.finish(emitter.value(part, code, context.what));
+    return compiled.valid ? compiled.constant : std::nullopt;
+}
+
+std::optional<double> Compiler::constant(const Code& code, const Context& context) {
+    const Expression* tree = parsed_expression(code, context);
+    return tree != nullptr ? constant(*tree, code, context) : std::nullopt;
+}
+
+std::optional<std::vector<double>> Compiler::constant_list(const Code& code, const Context& context) {
+    const auto items = parse_or_report(code, context, problems_, parse_expression_list);
+    if (!items) return std::nullopt;
+    std::vector<double> values;
+    for (const Expression& item : *items) {
+        if (const std::optional<double> value = constant(item, code, context)) values.push_back(*value);
+    }
+    return values.size() == items->size() ? std::optional(values) : std::nullopt;
+}
+
+std::optional<std::int64_t> Compiler::whole_constant(const Code& code, const Context& context, std::int64_t least,
+                                                     std::int64_t most) {
+    const std::optional<double> value = constant(code, context);
+    if (!value) return std::nullopt;
+    if (is_whole(*value) && *value >= static_cast<double>(least) && *value <= static_cast<double>(most)) {
+        return static_cast<std::int64_t>(*value);
+    }
+    problems_.error(code.position, fmt::format("{} is {}; it must be a whole number from {} to {}", context.what,
+                                               *value, least, most));
+    return std::nullopt;
+}
+
+std::optional<double> Compiler::value_of(ParameterSymbol& parameter, std::string_view name) {
+    if (parameter.state == ParameterSymbol::State::evaluating) {
+        problems_.error(parameter.code->position,
+                        fmt::format("parameter {} is defined in terms of itself; break the circle", quote(name)));
+    } else if (parameter.state == ParameterSymbol::State::waiting) {
+        parameter.state = ParameterSymbol::State::evaluating;
+        if (parameter.code->given()) {
+            parameter.value = constant(*parameter.code, {parameter.scope, "the value of parameter " + quote(name)});
+        }
+        parameter.state = ParameterSymbol::State::done;
+    }
+    return parameter.value;
+}
+
+void Compiler::lay_out(std::vector<double> initial_marking) {
+    code_.memory = std::move(initial_marking);
+    place_slots_ = code_.memory.size();
+    temporaries_.clear();
+    constants_.clear();
+    // Unused operands are slot 0, which must exist even without places.
+    constant_slot(0);
+    laid_out_ = true;
+}
+
+Slot Compiler::new_slot(double value) {
+    code_.memory.push_back(value);
+    return static_cast<Slot>(code_.memory.size() - 1);
+}
+
+Slot Compiler::constant_slot(double value) {
+    const auto [entry, is_new] = constants_.try_emplace(value);
+    if (is_new) entry->second = new_slot(value == 0 ? 0 : value);
+    return entry->second;
+}
+
+Slot Compiler::temporary(std::size_t number) {
+    while (temporaries_.size() <= number) temporaries_.push_back(new_slot(0));
+    return temporaries_[number];
+}
+
+Slot Compiler::total_of(const PlaceSymbol& array) {
+    const auto [entry, is_new] = total_slots_.try_emplace(&array);
+    if (is_new) {
+        const auto first = code_.memory.begin() + array.first;
+        Total total{new_slot(std::accumulate(first, first + array.size, 0.0)), std::vector<Slot>(array.size)};
+        std::iota(total.members.begin(), total.members.end(), array.first);
+        entry->second = total.slot;
+        is_total_.insert(total.slot);
+        totals_.push_back(std::move(total));
+    }
+    return entry->second;
+}
+
+std::uint32_t Compiler::dimension_of(const PlaceSymbol& array) {
+    const auto [entry, is_new] = dimensions_.try_emplace(&array, static_cast<std::uint32_t>(code_.dimensions.size()));
+    if (is_new) code_.dimensions.push_back({array.first, 1, array.size, array.name});
+    return entry->second;
+}
+
+std::uint32_t Compiler::position_of(const Text& text, std::size_t offset) {
+    const auto [entry, is_new] =
+        positions_.try_emplace({&text, offset}, static_cast<std::uint32_t>(code_.positions.size()));
+    if (is_new) code_.positions.push_back(text.position_at(offset));
+    return entry->second;
+}
+
+}  // namespace san

@@ -1,0 +1,127 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <unordered_set>
+#include <vector>
+
+#include "engine/expression/bytecode.hpp"
+#include "engine/expression/scope.hpp"
+#include "engine/expression/syntax.hpp"
+
+namespace san {
+
+/// Where a piece of code stands.
+struct Context {
+    Scope* scope = nullptr;
+    /// For messages: "the predicate of gate 'ready'".
+    std::string what;
+    /// The member's number, in a family.
+    std::optional<double> index = std::nullopt;
+    /// For code that will never run: its names must be right, but its values need not be.
+    bool only_check = false;
+
+    [[nodiscard]] Context about(std::string other) const { return {scope, std::move(other), index, only_check}; }
+};
+
+/// A slot that stands for several places. It counts as written whenever one of them is, and holds their sum if they are
+/// whole numbers, so neither `sum` nor a computed index makes its reader depend on each place separately.
+struct Total {
+    Slot slot = 0;
+    std::vector<Slot> members;
+};
+
+/// A comparison of one slot with constants: low <= value <= high.
+struct Test {
+    Slot slot = 0;
+    double low = 0;
+    double high = 0;
+};
+
+struct Write {
+    enum class Change { up, down, set, unknown };
+
+    /// A total's slot, if the place is chosen at run time.
+    Slot slot = 0;
+    Change change = Change::unknown;
+    double value = 0;
+};
+
+struct CompiledExpression {
+    Formula formula;
+    Type type = Type::real;
+    std::optional<double> constant;
+    bool may_be_negative = false;
+    std::vector<Slot> reads;
+    bool uses_index = false;
+    /// False if a problem was reported, or the code was only checked; the formula then gives 0.
+    bool valid = true;
+};
+
+/// Turns the code of one model into one Bytecode. Each text is parsed once, however often it is compiled.
+class Compiler {
+public:
+    explicit Compiler(Problems& problems) : problems_(problems) {}
+
+    CompiledExpression expression(const Code& code, const Context& context);
+    CompiledExpression expression(const Expression& part, const Code& code, const Context& context);
+    /// For code that may not depend on the marking. Missing if a problem was reported.
+    std::optional<double> constant(const Code& code, const Context& context);
+    std::optional<std::vector<double>> constant_list(const Code& code, const Context& context);
+    std::optional<std::int64_t> whole_constant(const Code& code, const Context& context, std::int64_t least,
+                                               std::int64_t most);
+    std::optional<double> value_of(ParameterSymbol& parameter, std::string_view name);
+    Formula number(double value) { return {no_program, constant_slot(value)}; }
+
+    /// Gives the places the first slots. Until then only constants can be compiled.
+    void lay_out(std::vector<double> initial_marking);
+
+    /// Null, with the problem reported, for code that does not parse.
+    const Expression* parsed_expression(const Code& code, const Context& context);
+    const Statement* parsed_statements(const Code& code, const Context& context);
+    const std::vector<Statement>* parsed_parameters(const Text& list, const Context& context);
+
+    [[nodiscard]] Problems& problems() const { return problems_; }
+    [[nodiscard]] Bytecode& bytecode() { return code_; }
+    [[nodiscard]] const std::vector<Total>& totals() const { return totals_; }
+
+private:
+    friend class Assembler;
+    friend class Emitter;
+
+    template <class Tree, class Parse>
+    const Tree* parsed(std::unordered_map<const Text*, std::optional<Tree>>& cache, const Text& text,
+                       const Context& context, Parse parse);
+    std::optional<double> constant(const Expression& part, const Code& code, const Context& context);
+    /// Whether the slot is a place or a total.
+    [[nodiscard]] bool is_marking(Slot slot) const { return slot < place_slots_ || is_total_.contains(slot); }
+    Slot new_slot(double value);
+    Slot constant_slot(double value);
+    Slot temporary(std::size_t number);
+    Slot total_of(const PlaceSymbol& array);
+    std::uint32_t dimension_of(const PlaceSymbol& array);
+    std::uint32_t position_of(const Text& text, std::size_t offset);
+
+    Problems& problems_;
+    Bytecode code_{{}, {}, {Position()}, {}, {}, {0}};
+    bool laid_out_ = false;
+    std::size_t place_slots_ = 0;
+    std::unordered_set<Slot> is_total_;
+    /// How deep the compiler has gone through code, calls and parameters, and how much it has translated.
+    int depth_ = 0;
+    std::size_t work_ = 0;
+    std::vector<Slot> temporaries_;
+    std::unordered_map<double, Slot> constants_;
+    std::vector<Total> totals_;
+    std::unordered_map<const PlaceSymbol*, Slot> total_slots_;
+    std::unordered_map<const PlaceSymbol*, std::uint32_t> dimensions_;
+    std::map<std::pair<const Text*, std::size_t>, std::uint32_t> positions_;
+    std::unordered_map<const Text*, std::optional<Expression>> expressions_;
+    std::unordered_map<const Text*, std::optional<Statement>> statements_;
+    std::unordered_map<const Text*, std::optional<std::vector<Statement>>> parameter_lists_;
+};
+
+}  // namespace san

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+
+#include "engine/expression/bytecode.hpp"
+#include "engine/model/fault.hpp"
+
+namespace san {
+
+/// One evaluation may go round its loops this many times in all.
+constexpr std::uint32_t loop_step_limit = 10'000'000;
+/// Doubles count exactly up to here.
+constexpr double largest_whole = 0x1p53;
+
+inline bool is_whole(double x) {
+    return std::abs(x) <= largest_whole && x == static_cast<double>(static_cast<std::int64_t>(x));
+}
+
+/// The result of an operation from `add` to `as_amount`. Throws a ModelFault where there is none.
+double apply(Op op, double a, double b);
+
+[[noreturn]] void fail_index(const Dimension& dimension, double index);
+[[noreturn]] void fail_step_limit();
+
+inline Slot locate(const Dimension& dimension, double index) {
+    if (!(index >= 0 && index < dimension.size)) fail_index(dimension, index);
+    const auto whole = static_cast<Slot>(index);
+    if (whole != index) fail_index(dimension, index);
+    return dimension.first + whole * dimension.stride;
+}
+
+/// Runs a program. Every change to a place goes through `store(slot, value)`.
+template <class Store>
+void execute(const Bytecode& code, Entry entry, double* memory, Store store) {
+    const Instruction* at = &code.instructions[entry];
+    std::uint32_t steps = 0;
+    const auto jump_if = [&](bool taken) { at += taken ? static_cast<std::int32_t>(at->target) : 1; };
+    try {
+        for (;;) {
+            const Instruction& i = *at;
+            switch (i.op) {
+                case Op::add: memory[i.target] = memory[i.a] + memory[i.b]; break;
+                case Op::subtract: memory[i.target] = memory[i.a] - memory[i.b]; break;
+                case Op::multiply: memory[i.target] = memory[i.a] * memory[i.b]; break;
+                case Op::divide:
+                    memory[i.target] = memory[i.b] != 0 ? memory[i.a] / memory[i.b] : apply(i.op, memory[i.a], 0);
+                    break;
+                case Op::less: memory[i.target] = memory[i.a] < memory[i.b] ? 1 : 0; break;
+                case Op::less_equal: memory[i.target] = memory[i.a] <= memory[i.b] ? 1 : 0; break;
+                case Op::equal: memory[i.target] = memory[i.a] == memory[i.b] ? 1 : 0; break;
+                case Op::not_equal: memory[i.target] = memory[i.a] != memory[i.b] ? 1 : 0; break;
+                case Op::move: memory[i.target] = memory[i.a]; break;
+                case Op::locate: memory[i.target] = locate(code.dimensions[i.b], memory[i.a]); break;
+                case Op::element: memory[i.target] = memory[locate(code.dimensions[i.b], memory[i.a])]; break;
+                case Op::load: memory[i.target] = memory[static_cast<Slot>(memory[i.a])]; break;
+                case Op::store: store(i.target, memory[i.a]); break;
+                case Op::store_at: store(static_cast<Slot>(memory[i.b]), memory[i.a]); break;
+                case Op::jump: jump_if(true); continue;
+                case Op::jump_less: jump_if(memory[i.a] < memory[i.b]); continue;
+                case Op::jump_less_equal: jump_if(memory[i.a] <= memory[i.b]); continue;
+                case Op::jump_equal: jump_if(memory[i.a] == memory[i.b]); continue;
+                case Op::jump_not_equal: jump_if(memory[i.a] != memory[i.b]); continue;
+                case Op::repeat:
+                    if (++steps > loop_step_limit) fail_step_limit();
+                    jump_if(true);
+                    continue;
+                case Op::fail: throw ModelFault(code.messages[i.a]);
+                case Op::stop: return;
+                default: memory[i.target] = apply(i.op, memory[i.a], memory[i.b]);
+            }
+            ++at;
+        }
+    } catch (ModelFault& fault) {
+        fault.position = code.positions[code.sources[static_cast<std::size_t>(at - code.instructions.data())]];
+        throw;
+    }
+}
+
+/// Runs a program that changes no place.
+void compute(const Bytecode& code, Entry entry, double* memory);
+
+}  // namespace san

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <string>
+
+#include "engine/model/text.hpp"
+
+namespace san {
+
+/// A fault of the model, met while it runs. Each layer that it passes through fills in what it knows.
+class ModelFault : public std::exception {
+public:
+    explicit ModelFault(std::string what, Position where = {}) : message(std::move(what)), position(std::move(where)) {}
+
+    [[nodiscard]] const char* what() const noexcept override { return message.c_str(); }
+
+    std::string message;
+    Position position;
+    std::string activity;
+    std::optional<double> time;
+    std::string marking;
+    std::optional<std::uint64_t> replication;
+};
+
+}  // namespace san

@@ -1,0 +1,229 @@
+#pragma once
+
+// A model as its author wrote it: plain values, right or wrong. Only compiling it gives the text a meaning.
+
+#include <array>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "engine/distribution/kinds.hpp"
+#include "engine/model/text.hpp"
+
+namespace san {
+
+struct Point {
+    double x = 0;
+    double y = 0;
+
+    bool operator==(const Point&) const = default;
+};
+
+/// What any element carries besides its meaning, kept so that saving loses nothing.
+struct Notes {
+    Position position;
+    Text description;
+    std::optional<Point> drawn_at;
+    std::vector<std::string> comments_before;
+    std::vector<std::string> comments_at_end;
+    std::vector<std::pair<std::string, std::string>> foreign_attributes;
+    std::vector<std::string> foreign_content;
+};
+
+struct Parameter {
+    Notes notes;
+    Text name;
+    Code value;
+};
+
+enum class PlaceType { tokens, integer, real };
+
+struct Place {
+    Notes notes;
+    Text name;
+    Code tokens;
+    Code size;
+    PlaceType type = PlaceType::tokens;
+};
+
+struct Function {
+    Notes notes;
+    Text name;
+    Text parameters;
+    Code body;
+};
+
+struct Gate {
+    enum class Kind { input, output };
+
+    Notes notes;
+    Kind kind = Kind::input;
+    Text name;
+    Code predicate;
+    Code body;
+};
+
+struct Phase {
+    Notes notes;
+    Code probability;
+    Code rate;
+};
+
+struct Distribution {
+    Notes notes;
+    DistributionKind kind = DistributionKind::exponential;
+    /// In the order of `describe(kind).parameters`.
+    std::array<Code, most_distribution_parameters> parameters;
+    std::vector<Phase> phases;
+};
+
+struct Reactivation {
+    Notes notes;
+    Code when;
+    Code if_activated;
+};
+
+struct Arc {
+    enum class Kind { input, inhibitor, output };
+
+    Notes notes;
+    Kind kind = Kind::input;
+    Code place;
+    Code tokens;
+    Text gate;
+};
+
+struct Case {
+    Notes notes;
+    Code probability;
+    std::vector<Arc> outputs;
+};
+
+enum class Role { none, failure, repair };
+enum class Memory { restart, resume };
+
+struct Activity {
+    enum class Kind { timed, instantaneous };
+
+    Notes notes;
+    Kind kind = Kind::timed;
+    Text name;
+    Code size;
+    Code priority;
+    Code weight;
+    Role role = Role::none;
+    Memory memory = Memory::restart;
+    std::optional<Distribution> distribution;
+    std::optional<Reactivation> reactivation;
+    /// Input and inhibitor arcs, in the order in which they act.
+    std::vector<Arc> inputs;
+    std::vector<Case> cases;
+    std::vector<Arc> outputs;
+};
+
+struct Impulse {
+    Notes notes;
+    Text activity;
+    Code reward;
+};
+
+enum class Markings { stable, all };
+
+struct Measure {
+    enum class Kind { instant, accumulated, time_average, steady_state, unreliability, mttf, mtbf };
+
+    Notes notes;
+    Kind kind = Kind::instant;
+    Text name;
+    Text governor;
+    Code from;
+    /// The list in `time`, or in `to` for a measure over an interval.
+    Code times;
+    Code reward;
+    Code failed;
+    Code cycle;
+    Markings markings = Markings::stable;
+    std::vector<Impulse> impulses;
+};
+
+struct BiasedCase {
+    Notes notes;
+    Code probability;
+};
+
+struct Bias {
+    Notes notes;
+    Text activity;
+    Code factor;
+    Code force;
+    Code weight;
+    std::optional<Distribution> distribution;
+    std::vector<BiasedCase> cases;
+};
+
+struct Transition {
+    Notes notes;
+    Text to;
+    Code when;
+    Text after;
+    Code case_number;
+    Code elapsed;
+};
+
+struct GovernorState {
+    Notes notes;
+    Text name;
+    std::vector<Bias> biases;
+    std::vector<Transition> transitions;
+};
+
+struct Governor {
+    Notes notes;
+    Text name;
+    Text initial;
+    Text version;
+    std::vector<Parameter> parameters;
+    std::vector<Function> functions;
+    std::vector<GovernorState> states;
+    /// Comments that follow the root of a governor's own file.
+    std::vector<std::string> comments_after;
+};
+
+using Item = std::variant<Parameter, Place, Function, Gate, Activity, Measure, Governor>;
+
+struct Model {
+    Notes notes;
+    Text name;
+    Text version;
+    /// In file order.
+    std::vector<Item> items;
+    std::vector<std::string> comments_after;
+};
+
+/// The items of one type, in file order.
+template <class T>
+std::vector<const T*> all_of(const std::vector<Item>& items) {
+    std::vector<const T*> found;
+    for (const Item& item : items) {
+        if (const T* match = std::get_if<T>(&item)) found.push_back(match);
+    }
+    return found;
+}
+
+template <class T>
+const T* find_named(const std::vector<Item>& items, std::string_view name) {
+    for (const T* item : all_of<T>(items)) {
+        if (item->name.value == name) return item;
+    }
+    return nullptr;
+}
+
+template <class T>
+std::vector<std::string> names_of(const std::vector<Item>& items) {
+    std::vector<std::string> names;
+    for (const T* item : all_of<T>(items)) names.push_back(item->name.value);
+    return names;
+}
+
+}  // namespace san

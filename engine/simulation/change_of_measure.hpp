@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "engine/simulation/net.hpp"
+
+namespace san {
+
+class Clocks;
+class Marking;
+
+struct Completion {
+    ActivityId activity = 0;
+    /// From 0.
+    std::size_t chosen_case = 0;
+};
+
+/// How an activity's time is sampled.
+struct TimeBias {
+    enum class Kind : std::uint8_t { none, factor, law };
+
+    Kind kind = Kind::none;
+    /// Multiplies the true hazard at the true age.
+    double factor = 1;
+    /// Starts at age 0 when it is drawn.
+    Law law;
+    /// Where the bias was written, for a fault's message.
+    const Position* source = nullptr;
+};
+
+/// How a case is chosen.
+struct CaseBias {
+    /// Empty for no bias.
+    std::span<const double> probabilities;
+    const Position* source = nullptr;
+};
+
+/// A change of measure at work on one path. It only says what to sample from: the engine keeps the likelihood ratio,
+/// and refuses a bias that would leave out a true path.
+class Steering {
+public:
+    Steering() = default;
+    Steering(const Steering&) = delete;
+    Steering& operator=(const Steering&) = delete;
+    virtual ~Steering() = default;
+
+    virtual void restart() = 0;
+    /// Sees a stable marking, once the true clocks are up to date and before anything is drawn. `completion` is null in
+    /// the first. It answers through Clocks::rebias, Clocks::force and Clocks::set_timer.
+    virtual void observe(const Completion* completion, Marking& marking, Clocks& clocks) = 0;
+    virtual void time_out(Marking& marking, Clocks& clocks) = 0;
+
+    /// Asked for an enabled activity when it is activated, woken or named to Clocks::rebias.
+    virtual TimeBias time_bias(ActivityId activity, Marking& marking) = 0;
+    virtual CaseBias case_bias(ActivityId activity, std::span<const double> truth, Marking& marking) = 0;
+    virtual std::optional<double> weight_bias(ActivityId activity, Marking& marking) = 0;
+
+    [[nodiscard]] virtual std::string_view state_name() const = 0;
+};
+
+/// A way to sample a net's paths other than by their true probabilities. Immutable, and shared by threads.
+class ChangeOfMeasure {
+public:
+    ChangeOfMeasure() = default;
+    ChangeOfMeasure(const ChangeOfMeasure&) = delete;
+    ChangeOfMeasure& operator=(const ChangeOfMeasure&) = delete;
+    virtual ~ChangeOfMeasure() = default;
+
+    [[nodiscard]] virtual std::unique_ptr<Steering> new_steering() const = 0;
+    /// If not, the activity's clock is never biased or forced, or its weight never changed.
+    [[nodiscard]] virtual bool may_bias(ActivityId activity) const = 0;
+};
+
+}  // namespace san

@@ -1,0 +1,119 @@
+#include "engine/simulation/marking.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace san {
+
+Marking::Marking(const Net& net)
+    : net_(&net),
+      memory_(net.code.memory),
+      first_{0, net.timed_count(), net.activity_count()},
+      woken_{WorkList(net.timed_count()), WorkList(net.choices.size()), WorkList(net.observers.size())},
+      written_(memory_.size()) {
+    // Backwards, so that they are taken from the lists in order. Guards wait: the marking may be unstable.
+    for (ActivityId a = net.activity_count(); a-- > 0;) {
+        const std::span<const Test> tests = net.activities[a].tests.of(net.tests);
+        const auto passes = [&](const Test& t) { return memory_[t.slot] >= t.low && memory_[t.slot] <= t.high; };
+        if (std::all_of(tests.begin(), tests.end(), passes)) initially_enabled_.push_back(a);
+    }
+    reset();
+}
+
+void Marking::reset() {
+    for (const Slot slot : written_.items()) memory_[slot] = net_->code.memory[slot];
+    written_.clear();
+    ready_.clear();
+    concern = no_activity;
+    for (WorkList& list : woken_) list.clear();
+    for (const ActivityId a : initially_enabled_) {
+        const Watcher kind = a < first_[instantaneous] ? timed : instantaneous;
+        woken_[kind].add(a - first_[kind]);
+    }
+    for (ObserverId o = 0; o < net_->observers.size(); ++o) woken_[observer].add(o);
+}
+
+void Marking::assign(std::span<const double> places) {
+    for (Slot slot = 0; slot < net_->place_slots; ++slot) {
+        if (memory_[slot] != places[slot]) write(slot, places[slot]);
+    }
+}
+
+void Marking::run_effect(Entry effect) {
+    execute(net_->code, effect, memory_.data(), [this](Slot slot, double value) {
+        if (value == memory_[slot]) return;
+        if (value < 0 || !is_whole(value)) {
+            if (const auto problem = marking_problem(net_->cells[slot].type, value)) {
+                throw ModelFault(fmt::format("place {} {}", quote(net_->place_name(slot)), *problem));
+            }
+        }
+        write(slot, value);
+    });
+}
+
+void Marking::refresh_ready() {
+    while (!woken_[instantaneous].empty()) {
+        const ActivityId a = first_[instantaneous] + woken_[instantaneous].take();
+        const bool is_enabled = enabled(a);
+        const auto at = std::lower_bound(ready_.begin(), ready_.end(), a);
+        const bool listed = at != ready_.end() && *at == a;
+        if (is_enabled && !listed) ready_.insert(at, a);
+        if (listed && !is_enabled) ready_.erase(at);
+    }
+}
+
+std::span<const ActivityId> Marking::contenders() const {
+    if (ready_.size() == 1) return ready_;
+    const int highest = net_->choice(ready_.front()).priority;
+    return {ready_.begin(), std::partition_point(ready_.begin(), ready_.end(),
+                                                 [&](ActivityId a) { return net_->choice(a).priority == highest; })};
+}
+
+std::span<const double> Marking::weights(std::span<const ActivityId> contenders) {
+    weight_values_.clear();
+    double total = 0;
+    for (const ActivityId a : contenders) {
+        concern = a;
+        const double weight = evaluate(net_->choice(a).weight);
+        if (!(weight >= 0) || weight == never) {
+            throw ModelFault(fmt::format("the weight is {}; it must be 0 or more", weight), net_->details[a].position);
+        }
+        weight_values_.push_back(weight);
+        total += weight;
+    }
+    if (total == 0) {
+        throw ModelFault(
+            "every enabled instantaneous activity of the highest priority has weight 0; give one a weight, "
+            "or disable them",
+            net_->details[concern].position);
+    }
+    return weight_values_;
+}
+
+Law Marking::evaluate_law(const LawCode& code) {
+    if (code.kind == DistributionKind::exponential) {
+        const double rate = evaluate(code.parameters[0]);
+        if (rate >= 0 && rate < never) return Law(Exponential{rate});
+    }
+    law_values_.clear();
+    for (const Formula& parameter : code.parameters) law_values_.push_back(evaluate(parameter));
+    try {
+        return {code.kind, law_values_};
+    } catch (ModelFault& fault) {
+        fault.position = code.position;
+        throw;
+    }
+}
+
+std::span<const double> Marking::evaluate_cases(ActivityId a) {
+    concern = a;
+    case_values_.clear();
+    for (const Net::Case& option : net_->activities[a].cases.of(net_->cases)) {
+        case_values_.push_back(evaluate(option.probability));
+    }
+    if (const auto problem = probabilities_problem(case_values_)) throw ModelFault(*problem, net_->details[a].position);
+    return case_values_;
+}
+
+}  // namespace san

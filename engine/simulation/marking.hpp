@@ -1,0 +1,126 @@
+#pragma once
+
+#include <array>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "engine/expression/machine.hpp"
+#include "engine/simulation/net.hpp"
+#include "engine/simulation/work_list.hpp"
+
+namespace san {
+
+constexpr ActivityId no_activity = std::numeric_limits<ActivityId>::max();
+
+/// A marking of a net, and the firing rule: what is enabled in it, and what a completion does to it. It knows nothing
+/// of time or chance. Each write wakes the activities and observers that it can affect.
+class Marking {
+public:
+    explicit Marking(const Net& net);
+
+    /// Goes back to the initial marking, at the cost of the places written since. All that is enabled there is woken,
+    /// as is every observer.
+    void reset();
+    void assign(std::span<const double> places);
+
+    [[nodiscard]] const Net& net() const { return *net_; }
+    [[nodiscard]] std::span<const double> places() const { return {memory_.data(), net_->place_slots}; }
+
+    double evaluate(const Formula& formula) {
+        if (formula.program != no_program) compute(net_->code, formula.program, memory_.data());
+        return memory_[formula.result];
+    }
+
+    /// Valid until the next call.
+    Law law(const LawCode& code) { return code.is_fixed() ? *code.fixed : evaluate_law(code); }
+
+    bool enabled(ActivityId a) {
+        const Net::Activity& activity = net_->activities[a];
+        unsigned passed = 1;
+        for (const Test& test : activity.tests.of(net_->tests)) {
+            const double value = memory_[test.slot];
+            passed &= static_cast<unsigned>(value >= test.low) & static_cast<unsigned>(value <= test.high);
+        }
+        if (activity.guard.program == no_program || passed == 0) return passed != 0;
+        concern = a;
+        return evaluate(activity.guard) != 0;
+    }
+
+    /// Checked to sum to 1. Valid until the next call.
+    std::span<const double> case_probabilities(ActivityId a) {
+        const Net::Activity& activity = net_->activities[a];
+        return activity.fixed_cases ? activity.cases.of(net_->probabilities) : evaluate_cases(a);
+    }
+
+    void complete(ActivityId a, std::size_t chosen_case) {
+        const Net::Case& chosen = net_->cases[net_->activities[a].cases.first + chosen_case];
+        concern = a;
+        for (const Net::Move& move : chosen.moves.of(net_->moves)) write(move.slot, memory_[move.slot] + move.tokens);
+        if (chosen.effect != no_program) run_effect(chosen.effect);
+    }
+
+    [[nodiscard]] bool stable() {
+        if (!woken_[instantaneous].empty()) refresh_ready();
+        return ready_.empty();
+    }
+    /// In an unstable marking, the enabled instantaneous activities of the highest priority, in order.
+    [[nodiscard]] std::span<const ActivityId> contenders() const;
+    /// Their weights, checked. Valid until the next call.
+    std::span<const double> weights(std::span<const ActivityId> contenders);
+
+    WorkList& woken_timed() { return woken_[timed]; }
+    WorkList& woken_observers() { return woken_[observer]; }
+
+    /// The activity being worked on, for the message if a fault is met.
+    ActivityId concern = no_activity;
+
+private:
+    enum Watcher : std::size_t { timed, instantaneous, observer };
+
+    void write(Slot slot, double value) {
+        const double old = memory_[slot];
+        const Net::Cell& cell = net_->cells[slot];
+        change(slot, cell, old, value);
+        for (const Slot total : cell.totals.of(net_->cell_totals)) {
+            change(total, net_->cells[total], memory_[total], memory_[total] + (value - old));
+        }
+    }
+
+    void change(Slot slot, const Net::Cell& cell, double old, double value) {
+        memory_[slot] = value;
+        written_.add(slot);
+        for (const Net::Threshold& threshold : cell.thresholds.of(net_->thresholds)) {
+            if ((old < threshold.level) != (value < threshold.level)) wake(threshold.watchers);
+        }
+        wake(cell.watchers);
+    }
+
+    void wake(Range watchers) {
+        for (const std::uint32_t watcher : watchers.of(net_->watchers)) {
+            const auto kind = static_cast<std::size_t>(watcher >= first_[instantaneous]) +
+                              static_cast<std::size_t>(watcher >= first_[observer]);
+            woken_[kind].add(watcher - first_[kind]);
+        }
+    }
+
+    void run_effect(Entry effect);
+    void refresh_ready();
+    Law evaluate_law(const LawCode& code);
+    std::span<const double> evaluate_cases(ActivityId a);
+
+    const Net* net_;
+    std::vector<double> memory_;
+    /// For each kind of watcher, the number of its first, and those woken, counted from there.
+    std::array<std::uint32_t, 3> first_;
+    std::array<WorkList, 3> woken_;
+    WorkList written_;
+    /// The enabled instantaneous activities, in order.
+    std::vector<ActivityId> ready_;
+    std::vector<ActivityId> initially_enabled_;
+    std::vector<double> law_values_;
+    std::vector<double> case_values_;
+    std::vector<double> weight_values_;
+};
+
+}  // namespace san

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace san {
+
+/// Whether a pattern names this activity. `*` stands for any characters. Without an index a pattern takes in every
+/// member of a family; `fail[2]` takes one, and `fail[*]` all.
+bool matches(std::string_view pattern, std::string_view name);
+
+std::string without_indices(std::string_view name);
+
+}  // namespace san

@@ -1,0 +1,74 @@
+#include "engine/simulation/progress_guard.hpp"
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <set>
+
+#include "engine/model/problems.hpp"
+#include "engine/simulation/search.hpp"
+
+namespace san {
+namespace {
+
+constexpr std::uint64_t most_events_at_one_time = 1'000'000;
+constexpr std::uint64_t looks_before_projecting = 1U << 14U;
+constexpr double most_events_in_a_path = 1e13;
+// In one instant, when no way out is in sight, and when one is.
+constexpr std::uint64_t most_blind_completions = 1U << 24U;
+constexpr std::uint64_t most_completions = 1U << 29U;
+
+}  // namespace
+
+void ProgressGuard::heed_stop() const {
+    if (stop_ != nullptr && stop_->load(std::memory_order_relaxed)) throw Interrupted();
+}
+
+void ProgressGuard::look_at_time(const Net& net, double now, double horizon) {
+    heed_stop();
+    stalled_looks_ = now == last_time_ ? stalled_looks_ + 1 : 0;
+    last_time_ = now;
+    if (stalled_looks_ * period > most_events_at_one_time + 10 * std::uint64_t{net.timed_count()}) {
+        throw ModelFault(
+            fmt::format("time does not advance: {} events have happened at one instant; give the "
+                        "activity, or the governor's 'elapsed', a delay above 0",
+                        stalled_looks_ * period));
+    }
+    const auto events = static_cast<double>(++looks_ * period);
+    if (looks_ >= looks_before_projecting && horizon != never && events * horizon > most_events_in_a_path * now) {
+        throw ModelFault(
+            fmt::format("time hardly advances: at this pace one path needs {:.1e} events to reach time "
+                        "{}; check the rates and their units",
+                        events * horizon / now, horizon));
+    }
+}
+
+void ProgressGuard::look_at_instant(const Marking& marking, std::uint64_t completions) const {
+    heed_stop();
+    if (!std::has_single_bit(completions) || std::countr_zero(completions) % 2 != 0) {
+        if (completions != most_completions) return;
+    }
+    MarkingSearch search(marking);
+    std::set<ActivityId> involved;
+    bool way_out = false;
+    while (!way_out && search.next()) {
+        way_out = search.marking.stable();
+        if (way_out) break;
+        for (const ActivityId a : search.possible_contenders()) {
+            involved.insert(a);
+            search.follow(a);
+        }
+    }
+    const bool trapped = !way_out && search.complete();
+    if (!trapped && completions < (way_out ? most_completions : most_blind_completions)) return;
+    if (involved.empty()) return;
+    std::vector<std::string> names;
+    names.reserve(involved.size());
+    for (const ActivityId a : involved) names.push_back(marking.net().details[a].name);
+    throw ModelFault(
+        fmt::format("a zero-time loop through {} {}; add a way out, or make one of them timed", quoted_list(names),
+                    trapped ? "has no way out" : fmt::format("has not ended after {} steps", completions)),
+        marking.net().details[*involved.begin()].position);
+}
+
+}  // namespace san

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "engine/model/model.hpp"
+#include "engine/model/problems.hpp"
+
+namespace san {
+
+/// Reads all that it can, reporting every element and attribute that is out of place and keeping those too, so that
+/// writing the model back loses nothing. The meaning is not checked. Nothing is returned if the file is not a
+/// well-formed XML file with the right root.
+std::optional<Model> read_model(std::string_view bytes, std::string file, Problems& problems);
+std::optional<Governor> read_governor(std::string_view bytes, std::string file, Problems& problems);
+
+std::string write_model(Model model);
+std::string write_governor(Governor governor);
+
+/// Reads a file that must be free of errors in its form. Throws InputError.
+Model load_model(const std::filesystem::path& path);
+
+}  // namespace san

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace san {
+
+enum class Format { table, json, csv };
+
+}  // namespace san

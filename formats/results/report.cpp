@@ -1,0 +1,178 @@
+#include "formats/results/report.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/results/table.hpp"
+
+namespace san {
+namespace {
+
+std::string exact_text(const std::optional<double>& value) { return value ? number_text(*value) : ""; }
+
+std::string setting_text(const Result& result, const std::string& parameter) {
+    for (const auto& [name, value] : result.parameters) {
+        if (name == parameter) return number_text(value);
+    }
+    return "";
+}
+
+// Enough digits to tell the interval's ends apart, and no more.
+std::string rounded(const std::optional<double>& value, const Estimate& estimate) {
+    if (!value) return "?";
+    const double error = estimate.relative_error().value_or(1);
+    if (error == 0 || *value == 0) return fmt::format("{:.10g}", *value);
+    const int digits = std::clamp(static_cast<int>(std::ceil(-std::log10(error))) + 2, 4, 12);
+    std::string text = fmt::format("{:#.{}g}", *value, digits);
+    if (text.ends_with('.')) text.pop_back();
+    return text;
+}
+
+std::string percentage(const std::optional<double>& share) {
+    if (!share || *share == 0) return "";
+    return *share >= 0.995 ? fmt::format("±{:.0f}%", 100 * *share) : fmt::format("±{:.2g}%", 100 * *share);
+}
+
+std::string time_text(const Result& result) {
+    return result.from.value_or(0) > 0 ? exact_text(result.from) + " to " + exact_text(result.time)
+                                       : exact_text(result.time);
+}
+
+std::string warning_codes(const Result& result) {
+    std::vector<std::string> codes;
+    for (const Warning& warning : result.estimate.warnings) codes.push_back(warning.code);
+    return fmt::format("{}", fmt::join(codes, " "));
+}
+
+std::vector<std::string> sources_of(const Report& report) {
+    std::vector<std::string> sources;
+    for (const Reference& reference : report.references) {
+        if (std::find(sources.begin(), sources.end(), reference.source) == sources.end())
+            sources.push_back(reference.source);
+    }
+    return sources;
+}
+
+std::vector<const Reference*> references_for(const Report& report, const Result& result, const std::string& source) {
+    std::vector<const Reference*> found;
+    for (const Reference& reference : report.references) {
+        if (reference.source == source && reference.is_for(result)) found.push_back(&reference);
+    }
+    return found;
+}
+
+class Verdicts {
+public:
+    std::string cell(const std::vector<const Reference*>& references, const Result& result) {
+        std::vector<std::string> parts;
+        for (const Reference* reference : references) {
+            const bool agrees = reference->agrees_with(result);
+            ++(agrees ? agreed_ : differed_);
+            const double arm = std::max(reference->high - reference->value, reference->value - reference->low);
+            const std::string error = reference->value == 0 ? "" : percentage(arm / std::abs(reference->value));
+            parts.push_back(fmt::format("{:.7g}{}{} {}", reference->value, error.empty() ? "" : " ", error,
+                                        agrees ? "agrees" : "DIFFERS"));
+        }
+        return fmt::format("{}", fmt::join(parts, "; "));
+    }
+
+    [[nodiscard]] std::string summary(double confidence) const {
+        if (agreed_ + differed_ == 0) return "";
+        return fmt::format("{} of {} comparisons agree; at {:g}% confidence, about 1 in {:.0f} differs by chance.\n",
+                           agreed_, agreed_ + differed_, 100 * confidence, 1 / (1 - confidence));
+    }
+
+private:
+    int agreed_ = 0;
+    int differed_ = 0;
+};
+
+}  // namespace
+
+std::string brief(const Estimate& estimate) {
+    const std::string error = percentage(estimate.relative_error());
+    return rounded(estimate.value, estimate) + (error.empty() ? "" : " " + error);
+}
+
+std::string title(const Result& result, const std::vector<std::string>& swept) {
+    std::string text = result.measure;
+    if (result.time) text += ", time " + time_text(result);
+    for (const std::string& name : swept) text += fmt::format(", {}={}", name, setting_text(result, name));
+    return text;
+}
+
+std::string to_table(const Report& report) {
+    if (report.results.empty()) return "";
+    const double confidence = report.results.front().confidence;
+    const std::vector<std::string> sources = sources_of(report);
+    Table table{{"measure", "time"}, {}};
+    std::vector<std::string>& headings = table.headings;
+    headings.insert(headings.end(), report.swept.begin(), report.swept.end());
+    headings.insert(headings.end(), {"governor", "estimate", fmt::format("{:g}% interval", 100 * confidence), "error"});
+    headings.insert(headings.end(), sources.begin(), sources.end());
+    headings.insert(headings.end(), {"replications", "seconds", "warnings"});
+    Verdicts verdicts;
+    for (const Result& result : report.results) {
+        const Estimate& e = result.estimate;
+        std::vector<std::string> row{result.measure, time_text(result)};
+        for (const std::string& name : report.swept) row.push_back(setting_text(result, name));
+        row.insert(row.end(),
+                   {result.governor, rounded(e.value, e),
+                    fmt::format("[{}, {}]", rounded(e.low, e), rounded(e.high, e)), percentage(e.relative_error())});
+        for (const std::string& source : sources)
+            row.push_back(verdicts.cell(references_for(report, result, source), result));
+        row.insert(row.end(),
+                   {std::to_string(result.replications), fmt::format("{:.2f}", result.seconds), warning_codes(result)});
+        table.rows.push_back(std::move(row));
+    }
+    return fmt::format("{}{}seed {}\n", aligned(table), verdicts.summary(confidence), report.seed);
+}
+
+std::string to_csv(const Report& report) {
+    std::vector<std::string> parameters;
+    for (const Result& result : report.results) {
+        for (const auto& setting : result.parameters) {
+            if (std::find(parameters.begin(), parameters.end(), setting.first) == parameters.end())
+                parameters.push_back(setting.first);
+        }
+    }
+    const std::vector<std::string> sources = sources_of(report);
+    const std::vector<std::string> own{"measure", "from", "time",       "governor",     "estimate",
+                                       "low",     "high", "confidence", "replications", "events",
+                                       "seconds", "seed", "warnings"};
+    std::vector<std::string> headings = own;
+    for (const std::string& name : parameters) {
+        headings.push_back(std::find(own.begin(), own.end(), name) == own.end() ? name : "parameter " + name);
+    }
+    for (const std::string& source : sources)
+        headings.insert(headings.end(), {inert(source), inert(source + " agrees")});
+    std::string text = csv_row(headings);
+    for (const Result& r : report.results) {
+        const Estimate& e = r.estimate;
+        std::vector<std::string> row{inert(r.measure),
+                                     exact_text(r.from),
+                                     exact_text(r.time),
+                                     inert(r.governor),
+                                     exact_text(e.value),
+                                     exact_text(e.low),
+                                     exact_text(e.high),
+                                     number_text(r.confidence),
+                                     std::to_string(r.replications),
+                                     std::to_string(r.events),
+                                     fmt::format("{:.4f}", r.seconds),
+                                     std::to_string(report.seed),
+                                     warning_codes(r)};
+        for (const std::string& name : parameters) row.push_back(setting_text(r, name));
+        for (const std::string& source : sources) {
+            const std::vector<const Reference*> found = references_for(report, r, source);
+            row.push_back(found.empty() ? "" : number_text(found[0]->value));
+            row.emplace_back(found.empty() ? "" : (found[0]->agrees_with(r) ? "true" : "false"));
+        }
+        text += csv_row(row);
+    }
+    return text;
+}
+
+}  // namespace san

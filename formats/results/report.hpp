@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "engine/estimation/result.hpp"
+#include "formats/results/comparison.hpp"
+
+namespace san {
+
+/// The results of one command, with all that is needed to show them.
+struct Report {
+    std::string model;
+    std::uint64_t seed = 0;
+    /// The parameters that were set; the table shows these, and the other formats all.
+    std::vector<std::string> swept;
+    std::vector<Result> results;
+    std::vector<Reference> references;
+};
+
+std::string to_table(const Report& report);
+std::string to_json(const Report& report);
+std::string to_csv(const Report& report);
+
+/// As in "4.82e-09 ±3.1%".
+std::string brief(const Estimate& estimate);
+/// As in "unreliability, time 10, scale=1".
+std::string title(const Result& result, const std::vector<std::string>& swept);
+
+}  // namespace san

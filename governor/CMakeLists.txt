@@ -1,0 +1,3 @@
+san_sources(sources)
+add_library(san_governor STATIC ${sources})
+target_link_libraries(san_governor PUBLIC san_engine PRIVATE Boost::headers)

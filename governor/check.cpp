@@ -1,0 +1,80 @@
+#include "governor/check.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "engine/estimation/measure.hpp"
+#include "engine/simulation/dependencies.hpp"
+#include "governor/governor_builder.hpp"
+
+namespace san {
+namespace {
+
+template <class T>
+void check_names(const Model& model, std::string_view kind, NetBuilder& builder) {
+    std::map<std::string_view, int> lines;
+    for (const T* item : all_of<T>(model.items)) {
+        if (item->name.value.empty()) {
+            builder.problems().error(item->notes.position, fmt::format("this {} needs a 'name'", kind));
+        } else if (const auto [earlier, is_new] = lines.emplace(item->name.value, item->name.position.line); !is_new) {
+            builder.problems().error(item->name.position,
+                                     fmt::format("{} {} is also declared on line {}; rename one of the two", kind,
+                                                 quote(item->name.value), earlier->second));
+        }
+    }
+}
+
+void warn_of_zero_time_loops(const Net& net, Problems& problems) {
+    for (const std::vector<ActivityId>& loop : possible_zero_time_loops(net)) {
+        std::vector<std::string> names;
+        names.reserve(loop.size());
+        for (const ActivityId a : loop) names.push_back(net.details[a].name);
+        problems.warning(
+            net.details[loop.front()].position,
+            fmt::format("a possible zero-time loop: {} may keep enabling {}; make sure that there is a way out",
+                        quoted_list(names), loop.size() > 1 ? "one another" : "itself"));
+    }
+}
+
+}  // namespace
+
+void check_governor_name(const Model& model, const Text& name, Problems& problems) {
+    std::vector<std::string> known = names_of<Governor>(model.items);
+    known.emplace_back(no_governor);
+    if (std::find(known.begin(), known.end(), name.value) != known.end()) return;
+    const std::string guess = did_you_mean(name.value, known);
+    problems.error(name.position, fmt::format("no governor named {}{}", quote(name.value),
+                                              guess.empty() ? "; choose " + quoted_list(known, "or") : guess));
+}
+
+void check_model(const Model& model, const Overrides& overrides, const Governor* outside, Problems& problems) {
+    try {
+        NetBuilder builder(model, overrides, problems);
+        check_names<Measure>(model, "measure", builder);
+        check_names<Governor>(model, "governor", builder);
+        std::optional<double> horizon;
+        for (const Measure* measure : all_of<Measure>(model.items)) {
+            const CompiledMeasure compiled = compile_measure(*measure, builder);
+            if (!compiled.times.empty()) horizon = std::max(horizon.value_or(0), compiled.times.back());
+            if (measure->governor.given()) check_governor_name(model, measure->governor, problems);
+        }
+        for (const Governor* governor : all_of<Governor>(model.items)) {
+            if (governor->name.value == no_governor) {
+                problems.error(governor->name.position,
+                               "'none' stands for plain simulation; give the governor another name");
+            }
+            compile_governor(*governor, builder, horizon);
+        }
+        if (outside != nullptr) compile_governor(*outside, builder, horizon);
+        // After an error these would mostly be its echoes.
+        if (problems.has_errors()) return;
+        builder.warn_of_unused();
+        warn_of_zero_time_loops(builder.finish(), problems);
+    } catch (const InputError&) {
+        // A limit was passed, and is among the problems.
+    }
+}
+
+}  // namespace san

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string_view>
+
+#include "engine/model/model.hpp"
+#include "engine/model/problems.hpp"
+#include "engine/simulation/net_builder.hpp"
+
+namespace san {
+
+/// The name that asks for plain simulation.
+constexpr std::string_view no_governor = "none";
+
+/// Compiles all of a model, and a governor from outside it if there is one, for the sake of their errors and warnings.
+void check_model(const Model& model, const Overrides& overrides, const Governor* outside, Problems& problems);
+
+/// Reports a name that is neither a governor of the model nor a ready-made one.
+void check_governor_name(const Model& model, const Text& name, Problems& problems);
+
+}  // namespace san

@@ -1,0 +1,127 @@
+#include "governor/finite_state.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/simulation/clocks.hpp"
+
+namespace san {
+namespace {
+
+class FiniteStateSteering final : public Steering {
+public:
+    using Governor = FiniteStateGovernor;
+
+    explicit FiniteStateSteering(const Governor& governor)
+        : governor_(governor), state_(&governor.states[governor.initial]) {}
+
+    void restart() override { state_ = &governor_.states[governor_.initial]; }
+
+    void observe(const Completion* completion, Marking& marking, Clocks& clocks) override {
+        marking.concern = completion != nullptr ? completion->activity : no_activity;
+        for (std::size_t i = 0; i < state_->transitions.size(); ++i) {
+            const Governor::Transition& transition = state_->transitions[i];
+            const bool ready = completion == nullptr ? !transition.needs_completion() && !transition.elapsed
+                                                     : answers(transition, *completion) &&
+                                                           (!transition.elapsed || clocks.now >= deadlines_[i]);
+            if (ready && holds(transition, marking)) return move_to(transition.to, marking, clocks);
+        }
+        if (completion == nullptr) move_to(governor_.initial, marking, clocks);
+    }
+
+    void time_out(Marking& marking, Clocks& clocks) override {
+        marking.concern = no_activity;
+        for (std::size_t i = 0; i < state_->transitions.size(); ++i) {
+            const Governor::Transition& transition = state_->transitions[i];
+            const bool due = transition.elapsed && !transition.needs_completion() && deadlines_[i] == clocks.now;
+            if (due && holds(transition, marking)) return move_to(transition.to, marking, clocks);
+        }
+        clocks.set_timer(first_deadline_from(std::nextafter(clocks.now, never)));
+    }
+
+    TimeBias time_bias(ActivityId activity, Marking& marking) override {
+        const std::uint32_t index = rules(activity).time_or_weight;
+        if (index == Governor::none) return {};
+        const Governor::TimeRule& rule = governor_.time_rules[index];
+        if (rule.factor) return {TimeBias::Kind::factor, marking.evaluate(*rule.factor), {}, &rule.position};
+        return {TimeBias::Kind::law, 1, marking.law(rule.law), &rule.position};
+    }
+
+    CaseBias case_bias(ActivityId activity, std::span<const double> /*truth*/, Marking& marking) override {
+        const std::uint32_t index = rules(activity).cases;
+        if (index == Governor::none) return {};
+        const Governor::CaseRule& rule = governor_.case_rules[index];
+        if (rule.probabilities.empty()) return {rule.fixed, &rule.position};
+        probabilities_.clear();
+        for (const Formula& probability : rule.probabilities) probabilities_.push_back(marking.evaluate(probability));
+        if (const auto problem = probabilities_problem(probabilities_))
+            throw ModelFault("in the bias, " + *problem, rule.position);
+        return {probabilities_, &rule.position};
+    }
+
+    std::optional<double> weight_bias(ActivityId activity, Marking& marking) override {
+        const std::uint32_t index = rules(activity).time_or_weight;
+        if (index == Governor::none) return std::nullopt;
+        return marking.evaluate(governor_.weight_rules[index]);
+    }
+
+    [[nodiscard]] std::string_view state_name() const override { return state_->name; }
+
+private:
+    [[nodiscard]] Governor::Rules rules(ActivityId activity) const {
+        return state_->rules.empty() ? Governor::Rules() : state_->rules[activity];
+    }
+
+    static bool answers(const Governor::Transition& transition, const Completion& completion) {
+        return (transition.after.empty() || transition.after[completion.activity]) &&
+               transition.chosen_case.value_or(completion.chosen_case) == completion.chosen_case;
+    }
+
+    static bool holds(const Governor::Transition& transition, Marking& marking) {
+        return !transition.when || marking.evaluate(*transition.when) != 0;
+    }
+
+    void move_to(std::size_t state, Marking& marking, Clocks& clocks) {
+        clocks.rebias(state_->time_biased);
+        const Governor::State* old = std::exchange(state_, &governor_.states[state]);
+        if (state_ != old) clocks.rebias(state_->time_biased);
+        if (!state_->forced.empty()) clocks.force(state_->forced);
+        clocks.set_timer(state_->has_timers ? start_timers(marking, clocks.now) : never);
+    }
+
+    double start_timers(Marking& marking, double now) {
+        deadlines_.clear();
+        for (const Governor::Transition& transition : state_->transitions) {
+            const double wait = transition.elapsed ? marking.evaluate(*transition.elapsed) : never;
+            if (!(wait >= 0))
+                throw ModelFault(fmt::format("'elapsed' is {}; it must be 0 or more", wait), transition.position);
+            deadlines_.push_back(add_fixed_delay(now, wait));
+        }
+        return first_deadline_from(now);
+    }
+
+    [[nodiscard]] double first_deadline_from(double time) const {
+        double first = never;
+        for (std::size_t i = 0; i < deadlines_.size(); ++i) {
+            if (deadlines_[i] >= time && !state_->transitions[i].needs_completion())
+                first = std::min(first, deadlines_[i]);
+        }
+        return first;
+    }
+
+    const Governor& governor_;
+    const Governor::State* state_;
+    /// For each transition of a state with timers, when its `elapsed` is up.
+    std::vector<double> deadlines_;
+    std::vector<double> probabilities_;
+};
+
+}  // namespace
+
+std::unique_ptr<Steering> FiniteStateGovernor::new_steering() const {
+    return std::make_unique<FiniteStateSteering>(*this);
+}
+
+}  // namespace san

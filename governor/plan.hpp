@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "engine/estimation/measure.hpp"
+#include "engine/simulation/change_of_measure.hpp"
+#include "governor/study.hpp"
+
+namespace san {
+
+/// Checks the model and the request, and lists the jobs that the request makes. None, if there is an error.
+std::vector<Job> plan_study(const Model& model, const Request& request, Problems& problems);
+
+struct CompiledJob {
+    Net net;
+    std::vector<CompiledMeasure> measures;
+    /// Null for plain simulation.
+    std::unique_ptr<ChangeOfMeasure> change;
+    /// The model's parameters, and any of the governor's that were set.
+    ParameterValues parameters;
+};
+
+/// Throws InputError.
+CompiledJob compile_job(const Model& model, const Request& request, const Job& job);
+
+}  // namespace san

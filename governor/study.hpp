@@ -1,0 +1,68 @@
+#pragma once
+
+// The way in for sanrun and sanedit alike: from a model and a request to results.
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/estimation/runner.hpp"
+#include "engine/estimation/trace.hpp"
+#include "engine/model/fault.hpp"
+#include "engine/model/model.hpp"
+#include "engine/model/problems.hpp"
+
+namespace san {
+
+struct Sweep {
+    std::string parameter;
+    std::vector<double> values;
+};
+
+struct Request {
+    /// Empty for all of them.
+    std::vector<std::string> measures;
+    /// A name, or "none". Without one, each measure uses the governor that it names.
+    std::optional<std::string> governor;
+    /// A governor from a file of its own, which is used instead.
+    std::optional<Governor> outside_governor;
+    /// Every combination of values is run, the last parameter varying fastest.
+    std::vector<Sweep> sweeps;
+    /// An empty budget means a precision of 1%, or a minute. A time limit is for the whole study.
+    RunSettings settings;
+};
+
+/// Measures that are estimated together, from the same paths.
+struct Job {
+    ParameterValues settings;
+    std::vector<std::string> measures;
+    std::string governor;
+};
+
+struct StudyCallbacks {
+    std::function<void(const Problem&)> warning;
+    /// With the number of the job in hand, from 0, and the number of jobs.
+    std::function<void(const Progress&, std::size_t, std::size_t)> progress;
+    std::function<bool()> cancelled;
+};
+
+/// A fault of the model, with what is needed to meet it again.
+class StudyFault : public ModelFault {
+public:
+    StudyFault(const ModelFault& fault, Job where) : ModelFault(fault), job(std::move(where)) {}
+
+    Job job;
+};
+
+/// All that is wrong with the model, or with asking this of it.
+void check_study(const Model& model, const Request& request, Problems& problems);
+
+/// Throws InputError before anything runs, or StudyFault.
+std::vector<Result> run_study(const Model& model, const Request& request, const StudyCallbacks& callbacks = {});
+
+/// Replays one replication, counted from 1, of a request that makes one job. The results hold its scores.
+std::vector<Result> trace_study(const Model& model, const Request& request, std::uint64_t replication,
+                                const std::function<void(const TraceStep&)>& report);
+
+}  // namespace san
