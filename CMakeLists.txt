@@ -16,6 +16,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 # A fused multiply-add rounds differently, and one seed must give the same bits on every processor.
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off -fno-math-errno)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
+  add_compile_options(-Wno-restrict) # GCC bug 105329 flags "literal" + std::string
+endif()
 if(SAN_WERROR)
   add_compile_options(-Werror)
 endif()

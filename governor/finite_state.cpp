@@ -28,7 +28,7 @@ public:
                                                            (!transition.elapsed || clocks.now >= deadlines_[i]);
             if (ready && holds(transition, marking)) return move_to(transition.to, marking, clocks);
         }
-        if (completion == nullptr) move_to(governor_.initial, marking, clocks);
+        if (completion == nullptr) enter(marking, clocks);
     }
 
     void time_out(Marking& marking, Clocks& clocks) override {
@@ -41,12 +41,17 @@ public:
         clocks.set_timer(first_deadline_from(std::nextafter(clocks.now, never)));
     }
 
-    TimeBias time_bias(ActivityId activity, Marking& marking) override {
+    // The members of a family mostly share a rule, which is then evaluated once for a marking.
+    const TimeBias& time_bias(ActivityId activity, Marking& marking) override {
         const std::uint32_t index = rules(activity).time_or_weight;
-        if (index == Governor::none) return {};
+        if (index == Governor::none) return no_bias_;
+        if (index == last_rule_ && marking.version() == last_version_ && last_bias_.law.memoryless()) return last_bias_;
         const Governor::TimeRule& rule = governor_.time_rules[index];
-        if (rule.factor) return {TimeBias::Kind::factor, marking.evaluate(*rule.factor), {}, &rule.position};
-        return {TimeBias::Kind::law, 1, marking.law(rule.law), &rule.position};
+        last_bias_ = rule.factor ? TimeBias{TimeBias::Kind::factor, marking.evaluate(*rule.factor), {}, &rule.position}
+                                 : TimeBias{TimeBias::Kind::law, 1, marking.law(rule.law), &rule.position};
+        last_rule_ = index;
+        last_version_ = marking.version();
+        return last_bias_;
     }
 
     CaseBias case_bias(ActivityId activity, std::span<const double> /*truth*/, Marking& marking) override {
@@ -87,6 +92,10 @@ private:
         clocks.rebias(state_->time_biased);
         const Governor::State* old = std::exchange(state_, &governor_.states[state]);
         if (state_ != old) clocks.rebias(state_->time_biased);
+        enter(marking, clocks);
+    }
+
+    void enter(Marking& marking, Clocks& clocks) {
         if (!state_->forced.empty()) clocks.force(state_->forced);
         clocks.set_timer(state_->has_timers ? start_timers(marking, clocks.now) : never);
     }
@@ -116,6 +125,10 @@ private:
     /// For each transition of a state with timers, when its `elapsed` is up.
     std::vector<double> deadlines_;
     std::vector<double> probabilities_;
+    const TimeBias no_bias_;
+    TimeBias last_bias_;
+    std::uint32_t last_rule_ = Governor::none;
+    std::uint64_t last_version_ = 0;
 };
 
 }  // namespace

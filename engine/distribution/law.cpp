@@ -80,7 +80,7 @@ std::string to_string(const Law& law) {
     const auto call = [](std::string_view name, std::initializer_list<double> values) {
         return fmt::format("{}({:.6g})", name, fmt::join(values, ", "));
     };
-    if (const auto* f = law.as<Exponential>()) return call("exponential", {f->rate});
+    if (const auto* f = law.as<Exponential>()) return call("exponential", {f->rate()});
     if (const auto* f = law.as<Weibull>()) return call("weibull", {f->shape, f->scale});
     if (const auto* f = law.as<Uniform>()) return call("uniform", {f->low, f->high});
     if (const auto* f = law.as<Deterministic>()) return call("deterministic", {f->value});
@@ -92,7 +92,9 @@ std::string to_string(const Law& law) {
     return fmt::format("hyperexponential({:.6g})", fmt::join(law.as<Hyperexponential>()->phases, ", "));
 }
 
-void OwnedLaw::adopt_phases() {
+void OwnedLaw::take_in() {
+    support_ = law_.support();
+    if (law_.as<Hyperexponential>() == nullptr) return;
     const std::span<const double> borrowed = law_.as<Hyperexponential>()->phases;
     if (borrowed.data() != phases_.data()) phases_.assign(borrowed.begin(), borrowed.end());
     law_ = Law(Hyperexponential{phases_});

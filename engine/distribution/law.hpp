@@ -65,7 +65,7 @@ public:
 
     /// The density of completing at `age + time`, given `age`.
     [[nodiscard]] Density density_given(double age, double time) const {
-        if (const auto* exponential = as<Exponential>()) return {exponential->rate, -exponential->rate * time};
+        if (const auto* exponential = as<Exponential>()) return {exponential->rate(), -exponential->rate() * time};
         if (const auto* weibull = as<Weibull>()) return {weibull->hazard(age + time), -hazard_over(age, time)};
         return {1, log_density(age + time) - log_survival(age)};
     }
@@ -74,19 +74,28 @@ public:
     /// samples the remaining time given the age.
     [[nodiscard]] double time_to_gather(double age, double hazard) const {
         if (const auto* exponential = as<Exponential>()) return exponential->inverse(hazard);
-        const double time = inverse(hazard - log_survival(age)) - age;
+        const auto* weibull = as<Weibull>();
+        const double time = (weibull != nullptr ? weibull->inverse(hazard - weibull->log_survival(age))
+                                                : inverse(hazard - log_survival(age))) -
+                            age;
         return time > 0 ? time : 0;
     }
 
     [[nodiscard]] double sample_given(double age, Random& random) const {
-        if (age == 0 || memoryless()) return sample(random);
+        if (const auto* exponential = as<Exponential>()) return exponential->sample(random);
+        if (age == 0) return sample(random);
         return time_to_gather(age, as<Deterministic>() != nullptr ? 0 : random.exponential());
     }
 
-    bool operator==(const Law&) const = default;
+    bool operator==(const Law& other) const {
+        const auto* exponential = as<Exponential>();
+        const auto* other_exponential = other.as<Exponential>();
+        if (exponential != nullptr && other_exponential != nullptr) return *exponential == *other_exponential;
+        return family_ == other.family_;
+    }
 
 private:
-    Family family_;
+    Family family_{Exponential()};
 };
 
 /// As in "uniform(1, 3)".
@@ -107,15 +116,21 @@ public:
 
     void assign(const Law& law) {
         law_ = law;
-        if (law.as<Hyperexponential>() != nullptr) adopt_phases();
+        if (const auto* exponential = law.as<Exponential>()) {
+            support_ = exponential->support();
+        } else {
+            take_in();
+        }
     }
+    [[nodiscard]] const Support& support() const { return support_; }
     const Law& operator*() const { return law_; }
     const Law* operator->() const { return &law_; }
 
 private:
-    void adopt_phases();
+    void take_in();
 
     Law law_;
+    Support support_{never, never};
     std::vector<double> phases_;
 };
 

@@ -54,9 +54,9 @@ void ForceCheck::verify(Path& path, Measures open) {
     const Clocks& clocks = path.clocks();
     if (open.empty()) return;
     if (const CompiledMeasure* measure = scoring_in(marking, open, true)) refuse(*measure, "as it is in this marking");
-    const std::span<const ActivityId> started = clocks.started();
-    const auto running = std::count_if(started.begin(), started.end(), [&](ActivityId a) { return clocks.running(a); });
-    if (static_cast<std::size_t>(running) > clocks.forced().size()) search(path, open);
+    std::size_t running = 0;
+    clocks.for_each_running([&](ActivityId /*a*/) { ++running; });
+    if (running > clocks.forced().size()) search(path, open);
 }
 
 void ForceCheck::search(Path& path, Measures open) {
@@ -77,9 +77,9 @@ void ForceCheck::search(Path& path, Measures open) {
         for (const ActivityId a : forced_) relevant_[a] = false;
         verified_.clear();
     }
-    const std::span<const ActivityId> started = clocks.started();
-    if (std::none_of(started.begin(), started.end(), [&](ActivityId a) { return relevant_[a] && clocks.running(a); }))
-        return;
+    bool matters = false;
+    clocks.for_each_running([&](ActivityId a) { matters = matters || relevant_[a]; });
+    if (!matters) return;
     if (verified_.size() * net.place_slots > most_remembered_values) verified_.clear();
     const std::vector<double> start(path.marking().places().begin(), path.marking().places().end());
     if (verified_.contains(start)) return;

@@ -88,17 +88,16 @@ void TransientReader::run_to_horizons(const Random& stream) {
 
 void TransientReader::observe() {
     Marking& marking = path_.marking();
-    while (!marking.woken_observers().empty()) {
-        const std::size_t m = marking.woken_observers().take();
+    marking.woken_observers().drain([&](ObserverId m) {
         const CompiledMeasure& measure = measures_[m];
-        if (!states_[m].open || measure.kind == Kind::instant) continue;
+        if (!states_[m].open || measure.kind == Kind::instant) return;
         if (!measure.failed) {
             accumulate(m);
             states_[m].rate = evaluate_reward(measure.reward.formula, measure, marking);
         } else if (marking.evaluate(measure.failed->formula) != 0) {
             fail(m);
         }
-    }
+    });
 }
 
 void TransientReader::accumulate(std::size_t m) {
@@ -158,15 +157,15 @@ void TransientReader::completing(const Completion& completion) {
 
 void TransientReader::unstable() {
     Marking& marking = path_.marking();
-    for (const ObserverId m : marking.woken_observers().items()) {
+    marking.woken_observers().for_each([&](ObserverId m) {
         State& state = states_[m];
-        if (!state.open || !measures_[m].failed || state.failed_while_unstable) continue;
+        if (!state.open || !measures_[m].failed || state.failed_while_unstable) return;
         if (measures_[m].sees_unstable) {
             if (marking.evaluate(measures_[m].failed->formula) != 0) fail(m);
         } else {
             state.failed_while_unstable = holds_if_defined(measures_[m].failed->formula, marking);
         }
-    }
+    });
 }
 
 void TransientReader::forced() {

@@ -16,7 +16,7 @@ class Marking;
 struct Completion {
     ActivityId activity = 0;
     /// From 0.
-    std::size_t chosen_case = 0;
+    std::uint32_t chosen_case = 0;
 };
 
 /// How an activity's time is sampled.
@@ -54,8 +54,9 @@ public:
     virtual void observe(const Completion* completion, Marking& marking, Clocks& clocks) = 0;
     virtual void time_out(Marking& marking, Clocks& clocks) = 0;
 
-    /// Asked for an enabled activity when it is activated, woken or named to Clocks::rebias.
-    virtual TimeBias time_bias(ActivityId activity, Marking& marking) = 0;
+    /// Asked for an enabled activity when it is activated, woken or named to Clocks::rebias. The answer is valid
+    /// until the next question.
+    virtual const TimeBias& time_bias(ActivityId activity, Marking& marking) = 0;
     virtual CaseBias case_bias(ActivityId activity, std::span<const double> truth, Marking& marking) = 0;
     virtual std::optional<double> weight_bias(ActivityId activity, Marking& marking) = 0;
 

@@ -5,6 +5,20 @@
 #include <utility>
 
 namespace san {
+namespace {
+
+// No factor changes a hazard that is 0 or infinite.
+bool has_effect(const TimeBias& bias, const OwnedLaw& truth) {
+    if (truth.support().low == never) return false;
+    if (!(bias.factor > 0 && bias.factor < never)) {
+        throw ModelFault(
+            fmt::format("the bias's factor is {}; it must be above 0, or true paths are left out", bias.factor),
+            bias.source != nullptr ? *bias.source : Position());
+    }
+    return bias.factor != 1 && truth->as<Deterministic>() == nullptr;
+}
+
+}  // namespace
 
 double add_fixed_delay(double start, double delay) {
     const double sum = start + delay;
@@ -50,14 +64,13 @@ Clocks::Clocks(const Net& net, const ChangeOfMeasure* change)
 }
 
 void Clocks::reset(const Random& stream, double last_horizon) {
-    const bool many = started_.items().size() * 16 >= clocks_.size();
+    const bool many = started_.is_dense();
     if (many) events_.clear();
-    for (const ActivityId a : started_.items()) {
+    started_.drain([&](ActivityId a) {
         if (plain_means_[a] == 0) clocks_[a].status = Status::idle;
         if (!many) events_.set(a, never);
-    }
-    events_.set(timer(), never);
-    started_.clear();
+    });
+    if (!many) events_.set(timer(), never);
     pending_.clear();
     restarting_.clear();
     to_force_ = {};
@@ -108,7 +121,7 @@ void Clocks::update_clock(ActivityId a, bool enabled, Marking& marking) {
     }
 }
 
-void Clocks::activate(ActivityId a, Marking& marking) {
+inline void Clocks::activate(ActivityId a, Marking& marking) {
     Clock& clock = clocks_[a];
     const Net::Timing& timing = net_->timings[a];
     if (!timing.law.is_fixed()) clock.truth.assign(marking.law(timing.law));
@@ -134,7 +147,7 @@ void Clocks::settle(ActivityId a) {
 }
 
 // Comes before any change to a running clock.
-void Clocks::interrupt(ActivityId a) {
+inline void Clocks::interrupt(ActivityId a) {
     if (clocks_[a].forced) release_force();
     settle(a);
 }
@@ -157,16 +170,18 @@ void Clocks::complete_clock(ActivityId a) {
 
 LikelihoodRatio Clocks::ratio_now() const {
     LikelihoodRatio total = ratio;
-    for (const ActivityId a : started_.items()) {
-        if (plain_means_[a] > 0) continue;
-        const Clock& clock = clocks_[a];
-        if (clock.status != Status::running || clock.bias == TimeBias::Kind::none) continue;
-        total.add_log(clock.log_ratio_over(now - clock.since));
-    }
+    for_each_running([&](ActivityId a) {
+        if (plain_means_[a] > 0 || clocks_[a].bias == TimeBias::Kind::none) return;
+        total.add_log(clocks_[a].log_ratio_over(now - clocks_[a].since));
+    });
     return total;
 }
 
-void Clocks::draw_clock(ActivityId a, Marking& marking, Steering* steering) {
+void Clocks::draw_pending(Marking& marking, Steering* steering) {
+    pending_.drain([&](ActivityId a) { draw_clock(a, marking, steering); });
+}
+
+[[gnu::always_inline]] inline void Clocks::draw_clock(ActivityId a, Marking& marking, Steering* steering) {
     Clock& clock = clocks_[a];
     if (clock.status != Status::running) return;
     marking.concern = a;
@@ -174,33 +189,55 @@ void Clocks::draw_clock(ActivityId a, Marking& marking, Steering* steering) {
     // Of biased distributions, only an exponential follows the marking.
     const bool fixed = clock.bias == TimeBias::Kind::law && !clock.biased->memoryless() && !clock.rebias;
     if (steering != nullptr && !fixed) {
-        const TimeBias bias = steering->time_bias(a, marking);
+        const TimeBias& bias = steering->time_bias(a, marking);
         source = bias.source;
         adopt(a, bias);
     }
     clock.rebias = false;
     if (!clock.redraw) return;
     clock.redraw = false;
-    if (clock.bias == TimeBias::Kind::none) return schedule(a, clock.truth->sample_given(clock.age, random));
-    if (clock.bias == TimeBias::Kind::factor) return schedule(a, clock.time_to_gather(random.exponential()));
-    check_support(clock, source);
-    schedule(a, clock.biased->sample_given(clock.biased_age, random));
+    if (clock.bias == TimeBias::Kind::law) {
+        const auto* exponential = clock.biased->as<Exponential>();
+        const bool covers_all =
+            exponential != nullptr && exponential->rate() > 0 && clock.truth->as<Deterministic>() == nullptr;
+        if (!covers_all) check_support(clock, source);
+    }
+    sample(a);
 }
 
-void Clocks::adopt(ActivityId a, const TimeBias& bias) {
+[[gnu::always_inline]] inline void Clocks::sample(ActivityId a) {
+    const Clock& clock = clocks_[a];
+    if (clock.bias == TimeBias::Kind::law) return schedule(a, clock.biased->sample_given(clock.biased_age, random));
+    schedule(a, clock.bias == TimeBias::Kind::none ? clock.truth->sample_given(clock.age, random)
+                                                   : clock.time_to_gather(random.exponential()));
+}
+
+void Clocks::keep_opening() {
+    opening_.clear();
+    for_each_running([&](ActivityId a) { opening_.emplace_back(a, clocks_[a]); });
+    restarting_at_opening_ = restarting_;
+}
+
+void Clocks::open() {
+    for (const auto& [a, kept] : opening_) {
+        started_.add(a);
+        if (plain_means_[a] > 0) {
+            events_.set(a, plain_means_[a] * random.exponential());
+            continue;
+        }
+        Clock& clock = clocks_[a];
+        static_cast<ClockState&>(clock) = kept;
+        if (!net_->timings[a].law.is_fixed()) clock.truth = kept.truth;
+        if (kept.bias == TimeBias::Kind::law) clock.biased = kept.biased;
+        sample(a);
+    }
+    if (!restarting_at_opening_.empty()) restarting_ = restarting_at_opening_;
+}
+
+inline void Clocks::adopt(ActivityId a, const TimeBias& bias) {
     Clock& clock = clocks_[a];
     TimeBias::Kind kind = bias.kind;
-    if (kind == TimeBias::Kind::factor) {
-        if (!(bias.factor > 0 && bias.factor < never) && clock.truth->support().low != never) {
-            throw ModelFault(
-                fmt::format("the bias's factor is {}; it must be above 0, or true paths are left out", bias.factor),
-                bias.source != nullptr ? *bias.source : Position());
-        }
-        // No factor changes a hazard that is 0 or infinite.
-        const bool no_effect =
-            bias.factor == 1 || clock.truth->as<Deterministic>() != nullptr || clock.truth->support().low == never;
-        if (no_effect) kind = TimeBias::Kind::none;
-    }
+    if (kind == TimeBias::Kind::factor && !has_effect(bias, clock.truth)) kind = TimeBias::Kind::none;
     const double factor = kind == TimeBias::Kind::factor ? bias.factor : 1;
     if (kind == clock.bias && factor == clock.factor && (kind != TimeBias::Kind::law || bias.law == *clock.biased))
         return;
@@ -215,7 +252,6 @@ void Clocks::adopt(ActivityId a, const TimeBias& bias) {
 void Clocks::check_support(const Clock& clock, const Position* source) const {
     const bool fixed_delay = clock.truth->as<Deterministic>() != nullptr;
     const auto* exponential = clock.biased->as<Exponential>();
-    if (exponential != nullptr && exponential->rate > 0 && !fixed_delay) return;
     const auto refuse = [&](const std::string& why) {
         throw ModelFault(fmt::format("the bias {} leaves out paths of the true {}: {}", to_string(*clock.biased),
                                      to_string(*clock.truth), why),
@@ -239,19 +275,19 @@ void Clocks::check_support(const Clock& clock, const Position* source) const {
     }
 }
 
-void Clocks::schedule(ActivityId a, double delay) {
+inline void Clocks::schedule(ActivityId a, double delay) {
     Clock& clock = clocks_[a];
     clock.remaining = delay;
     clock.doomed = false;
     if (clock.bias == TimeBias::Kind::law) {
-        const double longest = std::max(0.0, clock.truth->support().high - clock.age);
+        const double longest = std::max(0.0, clock.truth.support().high - clock.age);
         clock.doomed = delay > longest;
         if (clock.doomed) clock.remaining = longest;
     }
     list_event(a);
 }
 
-void Clocks::list_event(ActivityId a) {
+inline void Clocks::list_event(ActivityId a) {
     const Clock& clock = clocks_[a];
     const bool fixed_delay = clock.truth->as<Deterministic>() != nullptr;
     events_.set(a, fixed_delay ? add_fixed_delay(now, clock.remaining) : now + clock.remaining);

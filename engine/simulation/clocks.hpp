@@ -25,8 +25,7 @@ public:
     void update(Marking& marking) {
         WorkList& woken = marking.woken_timed();
         if (!restarting_.empty()) wake_restarting(woken);
-        while (!woken.empty()) {
-            const ActivityId a = woken.take();
+        woken.drain([&](ActivityId a) {
             const bool enabled = marking.enabled(a);
             const double mean = plain_means_[a];
             if (mean == 0) {
@@ -35,12 +34,17 @@ public:
                 started_.add(a);
                 events_.set(a, enabled ? now + mean * random.exponential() : never);
             }
-        }
+        });
     }
 
     void draw(Marking& marking, Steering* steering) {
-        while (!pending_.empty()) draw_clock(pending_.take(), marking, steering);
+        if (!pending_.empty()) draw_pending(marking, steering);
     }
+
+    /// Keeps the clocks as they are after the first `draw`, for a net that starts in a stable marking.
+    void keep_opening();
+    /// Stands in for the first `update` of a later path: only the times need drawing.
+    void open();
 
     /// The next activity to complete, or `timer()`.
     std::uint32_t earliest() { return events_.earliest(); }
@@ -75,8 +79,12 @@ public:
     /// Carries out the request, after `draw`. False if that leaves no path out.
     bool apply_force(Marking& marking);
 
-    /// Every activity that has been enabled on this path.
-    [[nodiscard]] std::span<const ActivityId> started() const { return started_.items(); }
+    template <class Visitor>
+    void for_each_running(Visitor visit) const {
+        started_.for_each([&](ActivityId a) {
+            if (running(a)) visit(a);
+        });
+    }
     [[nodiscard]] bool running(ActivityId a) const {
         return plain_means_[a] > 0 ? events_.due(a) != never : clocks_[a].status == Status::running;
     }
@@ -94,7 +102,7 @@ public:
 private:
     enum class Status : std::uint8_t { idle, running, paused };
 
-    struct Clock {
+    struct ClockState {
         Status status = Status::idle;
         TimeBias::Kind bias = TimeBias::Kind::none;
         /// Whether `if-activated` held.
@@ -110,6 +118,9 @@ private:
         double age = 0;
         double biased_age = 0;
         double remaining = 0;
+    };
+
+    struct Clock : ClockState {
         OwnedLaw truth;
         OwnedLaw biased;
 
@@ -124,7 +135,9 @@ private:
     void settle(ActivityId a);
     void interrupt(ActivityId a);
     void complete_clock(ActivityId a);
+    void draw_pending(Marking& marking, Steering* steering);
     void draw_clock(ActivityId a, Marking& marking, Steering* steering);
+    void sample(ActivityId a);
     void adopt(ActivityId a, const TimeBias& bias);
     void check_support(const Clock& clock, const Position* source) const;
     void schedule(ActivityId a, double delay);
@@ -137,12 +150,15 @@ private:
     std::vector<double> plain_means_;
     std::vector<Clock> clocks_;
     EventList events_;
+    /// Every activity that has been enabled on this path.
     WorkList started_;
     WorkList pending_;
     /// Those whose reactivation predicate holds, and so restart in the next stable marking unless it stops holding.
     std::vector<ActivityId> restarting_;
     std::span<const ActivityId> to_force_;
     std::vector<ActivityId> forced_;
+    std::vector<std::pair<ActivityId, Clock>> opening_;
+    std::vector<ActivityId> restarting_at_opening_;
 };
 
 /// `start + delay`, as the decimal that it is within rounding of, if there is one: three steps of 0.1 end at 0.3.

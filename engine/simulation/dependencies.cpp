@@ -57,14 +57,12 @@ void link_watchers(Net& net, Net::Cell& cell, std::vector<std::pair<double, std:
     std::sort(woken.begin(), woken.end());
     woken.erase(std::unique(woken.begin(), woken.end()), woken.end());
     cell.thresholds.first = static_cast<std::uint32_t>(net.thresholds.size());
-    cell.watchers.first = static_cast<std::uint32_t>(net.watchers.size());
     for (const auto& [level, watcher] : woken) {
         if (level != -never && (cell.thresholds.count == 0 || net.thresholds.back().level != level)) {
-            net.thresholds.push_back({level, {static_cast<std::uint32_t>(net.watchers.size()), 0}});
+            net.thresholds.push_back({level, {}});
             ++cell.thresholds.count;
         }
-        ++(level == -never ? cell.watchers : net.thresholds.back().watchers).count;
-        net.watchers.push_back(watcher);
+        net.add_wake(net.wakes, level == -never ? cell.wakes : net.thresholds.back().wakes, watcher);
     }
 }
 

@@ -9,29 +9,28 @@ namespace san {
 Marking::Marking(const Net& net)
     : net_(&net),
       memory_(net.code.memory),
-      first_{0, net.timed_count(), net.activity_count()},
       woken_{WorkList(net.timed_count()), WorkList(net.choices.size()), WorkList(net.observers.size())},
       written_(memory_.size()) {
-    // Backwards, so that they are taken from the lists in order. Guards wait: the marking may be unstable.
-    for (ActivityId a = net.activity_count(); a-- > 0;) {
+    Range wakes;
+    // Guards wait: the marking may be unstable.
+    for (ActivityId a = 0; a < net.activity_count(); ++a) {
         const std::span<const Test> tests = net.activities[a].tests.of(net.tests);
         const auto passes = [&](const Test& t) { return memory_[t.slot] >= t.low && memory_[t.slot] <= t.high; };
-        if (std::all_of(tests.begin(), tests.end(), passes)) initially_enabled_.push_back(a);
+        if (std::all_of(tests.begin(), tests.end(), passes)) net.add_wake(initial_activities_, wakes, a);
     }
+    wakes = {};
+    for (ObserverId o = 0; o < net.observers.size(); ++o) net.add_wake(all_observers_, wakes, net.activity_count() + o);
     reset();
+    wake_initially_enabled();
 }
 
 void Marking::reset() {
-    for (const Slot slot : written_.items()) memory_[slot] = net_->code.memory[slot];
-    written_.clear();
+    written_.drain([&](Slot slot) { memory_[slot] = net_->code.memory[slot]; });
+    ++version_;
     ready_.clear();
     concern = no_activity;
     for (WorkList& list : woken_) list.clear();
-    for (const ActivityId a : initially_enabled_) {
-        const Watcher kind = a < first_[instantaneous] ? timed : instantaneous;
-        woken_[kind].add(a - first_[kind]);
-    }
-    for (ObserverId o = 0; o < net_->observers.size(); ++o) woken_[observer].add(o);
+    wake(all_observers_);
 }
 
 void Marking::assign(std::span<const double> places) {
@@ -53,14 +52,15 @@ void Marking::run_effect(Entry effect) {
 }
 
 void Marking::refresh_ready() {
-    while (!woken_[instantaneous].empty()) {
-        const ActivityId a = first_[instantaneous] + woken_[instantaneous].take();
+    woken(Net::Watcher::instantaneous).drain([&](std::uint32_t number) {
+        const ActivityId a = net_->timed_count() + number;
         const bool is_enabled = enabled(a);
+        if (!is_enabled && ready_.empty()) return;
         const auto at = std::lower_bound(ready_.begin(), ready_.end(), a);
         const bool listed = at != ready_.end() && *at == a;
         if (is_enabled && !listed) ready_.insert(at, a);
         if (listed && !is_enabled) ready_.erase(at);
-    }
+    });
 }
 
 std::span<const ActivityId> Marking::contenders() const {

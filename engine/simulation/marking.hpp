@@ -19,13 +19,17 @@ class Marking {
 public:
     explicit Marking(const Net& net);
 
-    /// Goes back to the initial marking, at the cost of the places written since. All that is enabled there is woken,
-    /// as is every observer.
+    /// Goes back to the initial marking, at the cost of the places written since. Every observer is woken.
     void reset();
+    /// After a reset, wakes every activity that may be enabled.
+    void wake_initially_enabled() { wake(initial_activities_); }
     void assign(std::span<const double> places);
 
     [[nodiscard]] const Net& net() const { return *net_; }
     [[nodiscard]] std::span<const double> places() const { return {memory_.data(), net_->place_slots}; }
+
+    /// Changes whenever the marking may have.
+    [[nodiscard]] std::uint64_t version() const { return version_; }
 
     double evaluate(const Formula& formula) {
         if (formula.program != no_program) compute(net_->code, formula.program, memory_.data());
@@ -61,7 +65,7 @@ public:
     }
 
     [[nodiscard]] bool stable() {
-        if (!woken_[instantaneous].empty()) refresh_ready();
+        if (!woken(Net::Watcher::instantaneous).empty()) refresh_ready();
         return ready_.empty();
     }
     /// In an unstable marking, the enabled instantaneous activities of the highest priority, in order.
@@ -69,17 +73,16 @@ public:
     /// Their weights, checked. Valid until the next call.
     std::span<const double> weights(std::span<const ActivityId> contenders);
 
-    WorkList& woken_timed() { return woken_[timed]; }
-    WorkList& woken_observers() { return woken_[observer]; }
+    WorkList& woken_timed() { return woken(Net::Watcher::timed); }
+    WorkList& woken_observers() { return woken(Net::Watcher::observer); }
 
     /// The activity being worked on, for the message if a fault is met.
     ActivityId concern = no_activity;
 
 private:
-    enum Watcher : std::size_t { timed, instantaneous, observer };
-
-    void write(Slot slot, double value) {
+    [[gnu::always_inline]] void write(Slot slot, double value) {
         const double old = memory_[slot];
+        ++version_;
         const Net::Cell& cell = net_->cells[slot];
         change(slot, cell, old, value);
         for (const Slot total : cell.totals.of(net_->cell_totals)) {
@@ -87,22 +90,20 @@ private:
         }
     }
 
-    void change(Slot slot, const Net::Cell& cell, double old, double value) {
+    [[gnu::always_inline]] void change(Slot slot, const Net::Cell& cell, double old, double value) {
         memory_[slot] = value;
         written_.add(slot);
         for (const Net::Threshold& threshold : cell.thresholds.of(net_->thresholds)) {
-            if ((old < threshold.level) != (value < threshold.level)) wake(threshold.watchers);
+            if ((old < threshold.level) != (value < threshold.level)) wake(threshold.wakes.of(net_->wakes));
         }
-        wake(cell.watchers);
+        wake(cell.wakes.of(net_->wakes));
     }
 
-    void wake(Range watchers) {
-        for (const std::uint32_t watcher : watchers.of(net_->watchers)) {
-            const auto kind = static_cast<std::size_t>(watcher >= first_[instantaneous]) +
-                              static_cast<std::size_t>(watcher >= first_[observer]);
-            woken_[kind].add(watcher - first_[kind]);
-        }
+    void wake(std::span<const Net::Wake> wakes) {
+        for (const Net::Wake& some : wakes) woken(some.kind).add(some.batch);
     }
+
+    WorkList& woken(Net::Watcher kind) { return woken_[static_cast<std::size_t>(kind)]; }
 
     void run_effect(Entry effect);
     void refresh_ready();
@@ -111,13 +112,13 @@ private:
 
     const Net* net_;
     std::vector<double> memory_;
-    /// For each kind of watcher, the number of its first, and those woken, counted from there.
-    std::array<std::uint32_t, 3> first_;
     std::array<WorkList, 3> woken_;
     WorkList written_;
     /// The enabled instantaneous activities, in order.
     std::vector<ActivityId> ready_;
-    std::vector<ActivityId> initially_enabled_;
+    std::vector<Net::Wake> initial_activities_;
+    std::vector<Net::Wake> all_observers_;
+    std::uint64_t version_ = 0;
     std::vector<double> law_values_;
     std::vector<double> case_values_;
     std::vector<double> weight_values_;

@@ -8,6 +8,7 @@
 #include "engine/distribution/law.hpp"
 #include "engine/expression/bytecode.hpp"
 #include "engine/expression/compiler.hpp"
+#include "engine/simulation/work_list.hpp"
 
 namespace san {
 
@@ -98,16 +99,24 @@ struct Net {
         std::vector<Write> writes;
     };
 
+    enum class Watcher : std::uint8_t { timed, instantaneous, observer };
+
+    /// Watchers of one kind that are woken together. Instantaneous activities are counted from the first of them.
+    struct Wake {
+        WorkList::Batch batch;
+        Watcher kind = Watcher::timed;
+    };
+
     /// Watchers to wake when a slot's value passes from below `level` to it or above, or back.
     struct Threshold {
         double level = 0;
-        Range watchers;
+        Range wakes;
     };
 
-    /// What follows from a write to a slot. A watcher is an activity, or the number of activities plus an observer.
+    /// What follows from a write to a slot.
     struct Cell {
         Range thresholds;
-        Range watchers;
+        Range wakes;
         Range totals;
         PlaceType type = PlaceType::real;
     };
@@ -117,6 +126,10 @@ struct Net {
     [[nodiscard]] bool is_timed(ActivityId activity) const { return activity < timed_count(); }
     [[nodiscard]] const Choice& choice(ActivityId activity) const { return choices[activity - timed_count()]; }
     [[nodiscard]] std::span<const double> initial_marking() const { return {code.memory.data(), place_slots}; }
+
+    /// Adds a watcher, numbered as an activity or as the number of activities plus an observer, to the range at the end
+    /// of `all`. Watchers added in order share batches.
+    void add_wake(std::vector<Wake>& all, Range& range, std::uint32_t watcher) const;
 
     /// With its index, in an array.
     [[nodiscard]] std::string place_name(Slot slot) const;
@@ -145,7 +158,7 @@ struct Net {
 
     std::vector<Cell> cells;
     std::vector<Threshold> thresholds;
-    std::vector<std::uint32_t> watchers;
+    std::vector<Wake> wakes;
     std::vector<Slot> cell_totals;
 };
 

@@ -8,9 +8,9 @@ namespace san {
 namespace {
 
 // An option with no share is never picked, whatever the rounding.
-std::size_t pick(std::span<const double> shares, double point) {
-    std::size_t picked = 0;
-    for (std::size_t i = 0; i < shares.size() && point >= 0; ++i) {
+std::uint32_t pick(std::span<const double> shares, double point) {
+    std::uint32_t picked = 0;
+    for (std::uint32_t i = 0; i < shares.size() && point >= 0; ++i) {
         if (shares[i] > 0) picked = i;
         point -= shares[i];
     }
@@ -34,7 +34,7 @@ Path::Path(const Net& net, const ChangeOfMeasure* change, PathListener& listener
     }
 }
 
-Path::Stop Path::start(const Random& stream, double horizon) {
+inline void Path::reset(const Random& stream, double horizon) {
     marking_.reset();
     clocks_.reset(stream, horizon);
     guard_.restart();
@@ -42,6 +42,31 @@ Path::Stop Path::start(const Random& stream, double horizon) {
     events_ = 0;
     steps_ = 0;
     scheduled_ = false;
+}
+
+// If the initial marking is stable, every path activates and biases the same clocks in it.
+void Path::rehearse_opening(double horizon) {
+    rehearsed_horizon_ = horizon;
+    has_opening_ = false;
+    reset(Random(), horizon);
+    marking_.wake_initially_enabled();
+    try {
+        if (!marking_.stable()) return;
+        clocks_.update(marking_);
+        if (steering_) steering_->observe(nullptr, marking_, clocks_);
+        clocks_.draw(marking_, steering_.get());
+        clocks_.keep_opening();
+        has_opening_ = true;
+    } catch (const ModelFault&) {
+        // The path itself will meet it, unless it ends first.
+    }
+}
+
+Path::Stop Path::start(const Random& stream, double horizon) {
+    if (horizon != rehearsed_horizon_) rehearse_opening(horizon);
+    reset(stream, horizon);
+    if (has_opening_) return Stop::change;
+    marking_.wake_initially_enabled();
     return marking_.stable() || stabilise() ? Stop::change : Stop::impossible;
 }
 
@@ -63,7 +88,11 @@ Path::Stop Path::start(const Random& stream, double horizon) {
 
 [[gnu::always_inline]] inline Path::Stop Path::take_event(double until) {
     if (!scheduled_) {
-        clocks_.update(marking_);
+        if (events_ == 0 && has_opening_) {
+            clocks_.open();
+        } else {
+            clocks_.update(marking_);
+        }
         if (steering_) steering_->observe(events_ > 0 ? &last_ : nullptr, marking_, clocks_);
         draw();
         scheduled_ = true;
@@ -101,7 +130,7 @@ Path::Stop Path::advance(double until) {
     }
 }
 
-std::size_t Path::choose_case(ActivityId a) {
+std::uint32_t Path::choose_case(ActivityId a) {
     marking_.concern = a;
     const std::span<const double> truth = marking_.case_probabilities(a);
     if (truth.size() == 1 || clocks_.ratio.is_zero()) return 0;
@@ -113,7 +142,7 @@ std::size_t Path::choose_case(ActivityId a) {
             fmt::format("the bias gives case {} probability 0, which leaves out true paths; keep it above 0", i + 1),
             bias.source != nullptr ? *bias.source : Position());
     }
-    const std::size_t chosen = pick(bias.probabilities, clocks_.random.uniform());
+    const std::uint32_t chosen = pick(bias.probabilities, clocks_.random.uniform());
     clocks_.ratio.multiply(truth[chosen] / bias.probabilities[chosen]);
     return chosen;
 }
@@ -148,7 +177,7 @@ ActivityId Path::choose_instantaneous() {
         biased_weights_[i] = weight;
     }
     const double total = total_of(biased_weights_);
-    const std::size_t chosen = pick(biased_weights_, total * clocks_.random.uniform());
+    const std::uint32_t chosen = pick(biased_weights_, total * clocks_.random.uniform());
     if (steering_) clocks_.ratio.multiply(truth[chosen] / total_of(truth) / (biased_weights_[chosen] / total));
     return contenders[chosen];
 }

@@ -69,9 +69,11 @@ public:
     void annotate(ModelFault& fault) const;
 
 private:
+    void reset(const Random& stream, double horizon);
+    void rehearse_opening(double horizon);
     Stop take_event(double until);
     bool complete(ActivityId a);
-    std::size_t choose_case(ActivityId a);
+    std::uint32_t choose_case(ActivityId a);
     bool stabilise();
     ActivityId choose_instantaneous();
     void draw();
@@ -86,6 +88,9 @@ private:
     /// Whether no weight needs to be looked at.
     bool even_weights_;
     bool scheduled_ = false;
+    /// The horizon for which the opening was rehearsed, and whether the clocks have kept it.
+    double rehearsed_horizon_ = -1;
+    bool has_opening_ = false;
     std::uint64_t events_ = 0;
     std::uint64_t steps_ = 0;
     Completion last_;

@@ -13,7 +13,7 @@ namespace {
 
 std::string line(const std::array<std::string_view, 6>& cells) {
     const std::string text =
-        fmt::format("{:<14} {:<18} {:<5} {:<16} {:<17} {}", cells[0], cells[1], cells[2], cells[3], cells[4], cells[5]);
+        fmt::format("{:<14} {:<18} {:<5} {:<20} {:<17} {}", cells[0], cells[1], cells[2], cells[3], cells[4], cells[5]);
     return text.substr(0, text.find_last_not_of(' ') + 1) + "\n";
 }
 

@@ -1,0 +1,29 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_program(XMLLINT xmllint REQUIRED)
+
+add_library(san_test_support STATIC support/models.cpp support/process.cpp)
+target_link_libraries(san_test_support PUBLIC san_formats GTest::gmock GTest::gtest_main rapidcheck Boost::headers
+                                              nlohmann_json::nlohmann_json)
+target_compile_definitions(san_test_support PUBLIC SAN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SAN_XMLLINT="${XMLLINT}"
+                                                   SAN_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+# The time goes into the product, and unoptimised tests build three times as fast.
+target_compile_options(san_test_support PUBLIC -O0)
+
+include(GoogleTest)
+function(san_test_suite folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${folder}_tests ${sources})
+  target_link_libraries(${folder}_tests PRIVATE san_test_support ${ARGN})
+  # RapidCheck takes its seed from the environment.
+  gtest_discover_tests(${folder}_tests DISCOVERY_TIMEOUT 60
+                       PROPERTIES LABELS ${folder} TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=1 max_success=300")
+endfunction()
+
+san_test_suite(engine)
+san_test_suite(governor)
+san_test_suite(formats)
+san_test_suite(cli)
+add_dependencies(cli_tests sanrun)
+
+add_subdirectory(bench)
