@@ -17,7 +17,17 @@
 namespace san::cli {
 namespace {
 
-std::atomic<bool> interrupt_seen = false;
+/// In seconds on the monotonic clock; negative until then.
+std::atomic<double> first_interrupt = -1;
+
+// `timeout` and batch systems send one request as two signals, so only a later one insists.
+void on_interrupt(int signal) {
+    timespec time{};
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    const double now = static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+    double first = -1;
+    if (!first_interrupt.compare_exchange_strong(first, now) && now > first + 1) _exit(128 + signal);
+}
 
 constexpr std::string_view clear_line = "\r\x1b[K";
 
@@ -37,13 +47,13 @@ std::size_t terminal_width() {
 
 void catch_interrupts() {
     struct sigaction action {};
-    action.sa_handler = [](int /*signal*/) { interrupt_seen = true; };
-    action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+    action.sa_handler = on_interrupt;
+    action.sa_flags = SA_RESTART;
     sigaction(SIGINT, &action, nullptr);
     sigaction(SIGTERM, &action, nullptr);
 }
 
-bool interrupted() { return interrupt_seen; }
+bool interrupted() { return first_interrupt >= 0; }
 
 void print(std::string_view text) {
     if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0) return;

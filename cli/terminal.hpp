@@ -7,7 +7,8 @@
 
 namespace san::cli {
 
-/// From now on the first Ctrl-C or SIGTERM only sets `interrupted()`; a second ends the program.
+/// From now on the first Ctrl-C or SIGTERM only sets `interrupted()`; another, a second or more later, ends
+/// the program.
 void catch_interrupts();
 bool interrupted();
 

@@ -20,7 +20,7 @@ std::optional<std::size_t> index_in(Names names, std::string_view name) {
 }
 
 std::string advice(std::string_view name, const std::vector<std::string>& known) {
-    const std::string guess = did_you_mean(name, known);
+    std::string guess = did_you_mean(name, known);
     if (!guess.empty()) return guess;
     return known.empty() ? "; remove it" : "; use " + quoted_list(known, "or");
 }

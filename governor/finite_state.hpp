@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/simulation/change_of_measure.hpp"
+#include "engine/simulation/work_list.hpp"
 
 namespace san {
 
@@ -53,7 +54,7 @@ public:
         std::string name;
         /// By activity; empty if the state biases nothing.
         std::vector<Rules> rules;
-        std::vector<ActivityId> time_biased;
+        WorkList time_biased;
         std::vector<ActivityId> forced;
         std::vector<Transition> transitions;
         bool has_timers = false;

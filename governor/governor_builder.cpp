@@ -71,11 +71,12 @@ private:
     void add_state(const GovernorState& source) {
         Compiled::State state;
         state.name = source.name.value;
+        state.time_biased = WorkList(net_.timed_count());
         const std::string where = fmt::format("state {} of {}", quote(state.name), context_.what);
         if (!source.biases.empty()) state.rules.resize(net_.activity_count());
         for (const Bias& bias : source.biases) add_bias(bias, state, "a bias in " + where);
         for (ActivityId a = 0; a < state.rules.size(); ++a) {
-            if (net_.is_timed(a) && state.rules[a].time_or_weight != Compiled::none) state.time_biased.push_back(a);
+            if (net_.is_timed(a) && state.rules[a].time_or_weight != Compiled::none) state.time_biased.add(a);
             check_rules(a, state.rules[a]);
         }
         std::sort(state.forced.begin(), state.forced.end());

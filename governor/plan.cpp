@@ -18,7 +18,7 @@ bool contains(const std::vector<std::string>& names, const std::string& name) {
 }
 
 std::string choices(std::string_view name, const std::vector<std::string>& known) {
-    const std::string guess = did_you_mean(name, known);
+    std::string guess = did_you_mean(name, known);
     if (!guess.empty()) return guess;
     return known.empty() ? "; the model has none" : "; choose " + quoted_list(known, "or");
 }

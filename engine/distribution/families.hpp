@@ -49,6 +49,9 @@ struct Weibull {
         const double x = t / scale;
         return shape == 2 ? -x * x : -std::pow(x, shape);
     }
+    [[nodiscard]] double hazard_over(double age, double time) const {
+        return shape == 2 ? time / scale * ((2 * age + time) / scale) : log_survival(age) - log_survival(age + time);
+    }
     [[nodiscard]] double hazard(double t) const {
         const double x = t / scale;
         return shape / scale * (shape == 2 ? x : std::pow(x, shape - 1));

@@ -58,7 +58,7 @@ public:
     /// The hazard gathered between `age` and `age + time`.
     [[nodiscard]] double hazard_over(double age, double time) const {
         if (const auto* exponential = as<Exponential>()) return -exponential->log_survival(time);
-        if (const auto* weibull = as<Weibull>()) return weibull->log_survival(age) - weibull->log_survival(age + time);
+        if (const auto* weibull = as<Weibull>()) return weibull->hazard_over(age, time);
         const double after = log_survival(age + time);
         return after == -never ? never : (age > 0 ? log_survival(age) : 0) - after;
     }
@@ -108,7 +108,10 @@ public:
     OwnedLaw(const OwnedLaw& other) { assign(other.law_); }
     OwnedLaw(OwnedLaw&&) noexcept = default;
     OwnedLaw& operator=(const OwnedLaw& other) {
-        if (this != &other) assign(other.law_);
+        if (this == &other) return *this;
+        law_ = other.law_;
+        support_ = other.support_;
+        if (law_.as<Hyperexponential>() != nullptr) take_in();
         return *this;
     }
     OwnedLaw& operator=(OwnedLaw&&) noexcept = default;

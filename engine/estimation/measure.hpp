@@ -40,7 +40,7 @@ constexpr bool has_horizon(Measure::Kind kind) {
 }
 
 /// Reports what is wrong through the builder.
-CompiledMeasure compile_measure(const Measure& measure, NetBuilder& builder);
+CompiledMeasure compile_measure(const Measure& source, NetBuilder& builder);
 
 /// A reward's value, which must be finite.
 double evaluate_reward(const Formula& reward, const CompiledMeasure& measure, Marking& marking);

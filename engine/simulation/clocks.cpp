@@ -58,20 +58,22 @@ Clocks::Clocks(const Net& net, const ChangeOfMeasure* change)
         const LawCode& law = net.timings[a].law;
         if (!law.is_fixed()) continue;
         clocks_[a].truth = law.fixed;
+        clocks_[a].fixed_truth = true;
         const bool plain = law.fixed->memoryless() && (change == nullptr || !change->may_bias(a));
         if (plain && law.fixed->mean() < 1e300) plain_means_[a] = law.fixed->mean();
     }
 }
 
 void Clocks::reset(const Random& stream, double last_horizon) {
-    const bool many = started_.is_dense();
-    if (many) events_.clear();
-    started_.drain([&](ActivityId a) {
-        if (plain_means_[a] == 0) clocks_[a].status = Status::idle;
-        if (!many) events_.set(a, never);
+    events_.clear([&](auto unlist) {
+        unlist(timer());
+        started_.drain([&](ActivityId a) {
+            if (plain_means_[a] == 0) clocks_[a].status = Status::idle;
+            unlist(a);
+        });
     });
-    if (!many) events_.set(timer(), never);
     pending_.clear();
+    epoch_ = 0;
     restarting_.clear();
     to_force_ = {};
     end_force();
@@ -79,6 +81,18 @@ void Clocks::reset(const Random& stream, double last_horizon) {
     horizon = last_horizon;
     random = stream;
     ratio = {};
+}
+
+void Clocks::fetch_ahead(const Marking& marking) const {
+    const auto upcoming = [&](std::size_t ahead) { return std::min(events_.window()->upcoming(ahead), timer() - 1); };
+    const auto fetch = [&](ActivityId a) {
+        marking.fetch_activity(a);
+        __builtin_prefetch(&events_.due(a));
+        __builtin_prefetch(&plain_means_[a]);
+    };
+    fetch(upcoming(7));
+    marking.fetch_places(upcoming(5));
+    marking.fetch_neighbours(upcoming(3), fetch);
 }
 
 void Clocks::wake_restarting(WorkList& woken) {
@@ -91,7 +105,7 @@ void Clocks::update_clock(ActivityId a, bool enabled, Marking& marking) {
     const Net::Timing& timing = net_->timings[a];
     if (!enabled) {
         if (clock.status != Status::running) return;
-        interrupt(a);
+        interrupt(a, clock);
         clock.status = timing.resumes ? Status::paused : Status::idle;
         events_.set(a, never);
         return;
@@ -101,28 +115,27 @@ void Clocks::update_clock(ActivityId a, bool enabled, Marking& marking) {
     if (clock.status == Status::paused) {
         clock.status = Status::running;
         clock.since = now;
-        list_event(a);
+        list_event(a, clock);
     }
     const bool is_new = clock.status == Status::idle;
-    if (is_new) activate(a, marking);
+    if (is_new) activate(a, clock, marking);
     if (timing.reactivates) {
         if (!clock.armed || marking.evaluate(timing.reactivate_when) == 0) return;
         if (!is_new) {
-            interrupt(a);
-            activate(a, marking);
+            interrupt(a, clock);
+            activate(a, clock, marking);
         }
         restarting_.push_back(a);
     } else if (!is_new && timing.follows_marking()) {
         const Law law = marking.law(timing.law);
         if (law == *clock.truth) return;
-        interrupt(a);
+        interrupt(a, clock);
         clock.truth.assign(law);
         clock.redraw = true;
     }
 }
 
-inline void Clocks::activate(ActivityId a, Marking& marking) {
-    Clock& clock = clocks_[a];
+inline void Clocks::activate(ActivityId a, Clock& clock, Marking& marking) {
     const Net::Timing& timing = net_->timings[a];
     if (!timing.law.is_fixed()) clock.truth.assign(marking.law(timing.law));
     if (timing.reactivates) clock.armed = marking.evaluate(timing.if_activated) != 0;
@@ -135,8 +148,7 @@ inline void Clocks::activate(ActivityId a, Marking& marking) {
     started_.add(a);
 }
 
-void Clocks::settle(ActivityId a) {
-    Clock& clock = clocks_[a];
+void Clocks::settle(ActivityId a, Clock& clock) {
     const double passed = now - clock.since;
     if (passed == 0) return;
     if (clock.bias != TimeBias::Kind::none) ratio.add_log(clock.log_ratio_over(passed));
@@ -147,9 +159,9 @@ void Clocks::settle(ActivityId a) {
 }
 
 // Comes before any change to a running clock.
-inline void Clocks::interrupt(ActivityId a) {
-    if (clocks_[a].forced) release_force();
-    settle(a);
+inline void Clocks::interrupt(ActivityId a, Clock& clock) {
+    if (clock.forced) release_force();
+    settle(a, clock);
 }
 
 void Clocks::complete_clock(ActivityId a) {
@@ -187,34 +199,40 @@ void Clocks::draw_pending(Marking& marking, Steering* steering) {
     marking.concern = a;
     const Position* source = nullptr;
     // Of biased distributions, only an exponential follows the marking.
-    const bool fixed = clock.bias == TimeBias::Kind::law && !clock.biased->memoryless() && !clock.rebias;
+    const bool fixed = clock.bias == TimeBias::Kind::law && !clock.biased->memoryless() && clock.epoch == epoch_;
     if (steering != nullptr && !fixed) {
         const TimeBias& bias = steering->time_bias(a, marking);
         source = bias.source;
-        adopt(a, bias);
+        adopt(a, clock, bias);
     }
-    clock.rebias = false;
+    clock.epoch = epoch_;
     if (!clock.redraw) return;
     clock.redraw = false;
-    if (clock.bias == TimeBias::Kind::law) {
-        const auto* exponential = clock.biased->as<Exponential>();
-        const bool covers_all =
-            exponential != nullptr && exponential->rate() > 0 && clock.truth->as<Deterministic>() == nullptr;
-        if (!covers_all) check_support(clock, source);
-    }
-    sample(a);
+    const bool replaced = clock.bias == TimeBias::Kind::law;
+    const auto* exponential = (replaced ? clock.biased : clock.truth)->as<Exponential>();
+    const bool covers_all =
+        exponential != nullptr && exponential->mean() < never && clock.truth.support().high == never;
+    clock.quick_mean = !covers_all ? 0 : (clock.factor == 1 ? exponential->mean() : exponential->mean() / clock.factor);
+    clock.doomed = false;
+    if (replaced && !covers_all) check_support(clock, source);
+    sample(a, clock);
 }
 
-[[gnu::always_inline]] inline void Clocks::sample(ActivityId a) {
-    const Clock& clock = clocks_[a];
-    if (clock.bias == TimeBias::Kind::law) return schedule(a, clock.biased->sample_given(clock.biased_age, random));
-    schedule(a, clock.bias == TimeBias::Kind::none ? clock.truth->sample_given(clock.age, random)
-                                                   : clock.time_to_gather(random.exponential()));
+[[gnu::always_inline]] inline void Clocks::sample(ActivityId a, Clock& clock) {
+    if (clock.quick_mean > 0) {
+        clock.remaining = clock.quick_mean * random.exponential();
+        return events_.set(a, now + clock.remaining);
+    }
+    if (clock.bias == TimeBias::Kind::law)
+        return schedule(a, clock, clock.biased->sample_given(clock.biased_age, random));
+    schedule(a, clock,
+             clock.bias == TimeBias::Kind::none ? clock.truth->sample_given(clock.age, random)
+                                                : clock.time_to_gather(random.exponential()));
 }
 
 void Clocks::keep_opening() {
     opening_.clear();
-    for_each_running([&](ActivityId a) { opening_.emplace_back(a, clocks_[a]); });
+    for_each_running([&](ActivityId a) { opening_.emplace_back(a, clocks_[a]).second.epoch = 0; });
     restarting_at_opening_ = restarting_;
 }
 
@@ -227,21 +245,20 @@ void Clocks::open() {
         }
         Clock& clock = clocks_[a];
         static_cast<ClockState&>(clock) = kept;
-        if (!net_->timings[a].law.is_fixed()) clock.truth = kept.truth;
+        if (!kept.fixed_truth) clock.truth = kept.truth;
         if (kept.bias == TimeBias::Kind::law) clock.biased = kept.biased;
-        sample(a);
+        sample(a, clock);
     }
     if (!restarting_at_opening_.empty()) restarting_ = restarting_at_opening_;
 }
 
-inline void Clocks::adopt(ActivityId a, const TimeBias& bias) {
-    Clock& clock = clocks_[a];
+inline void Clocks::adopt(ActivityId a, Clock& clock, const TimeBias& bias) {
     TimeBias::Kind kind = bias.kind;
     if (kind == TimeBias::Kind::factor && !has_effect(bias, clock.truth)) kind = TimeBias::Kind::none;
     const double factor = kind == TimeBias::Kind::factor ? bias.factor : 1;
     if (kind == clock.bias && factor == clock.factor && (kind != TimeBias::Kind::law || bias.law == *clock.biased))
         return;
-    interrupt(a);
+    interrupt(a, clock);
     clock.bias = kind;
     clock.factor = factor;
     clock.biased_age = 0;
@@ -262,6 +279,7 @@ void Clocks::check_support(const Clock& clock, const Position* source) const {
         const Support support = law.support();
         return Support{now + std::max(0.0, support.low - age), now + (support.high - age)};
     };
+    if (exponential != nullptr && exponential->rate() > 0) return;
     const Support truth = from_now(*clock.truth, clock.age);
     const Support sampled = from_now(*clock.biased, clock.biased_age);
     if (truth.low < sampled.low && truth.low < horizon) {
@@ -275,8 +293,7 @@ void Clocks::check_support(const Clock& clock, const Position* source) const {
     }
 }
 
-inline void Clocks::schedule(ActivityId a, double delay) {
-    Clock& clock = clocks_[a];
+inline void Clocks::schedule(ActivityId a, Clock& clock, double delay) {
     clock.remaining = delay;
     clock.doomed = false;
     if (clock.bias == TimeBias::Kind::law) {
@@ -284,11 +301,10 @@ inline void Clocks::schedule(ActivityId a, double delay) {
         clock.doomed = delay > longest;
         if (clock.doomed) clock.remaining = longest;
     }
-    list_event(a);
+    list_event(a, clock);
 }
 
-inline void Clocks::list_event(ActivityId a) {
-    const Clock& clock = clocks_[a];
+inline void Clocks::list_event(ActivityId a, const Clock& clock) {
     const bool fixed_delay = clock.truth->as<Deterministic>() != nullptr;
     events_.set(a, fixed_delay ? add_fixed_delay(now, clock.remaining) : now + clock.remaining);
 }
@@ -309,7 +325,7 @@ bool Clocks::apply_force(Marking& marking) {
         if (!running(a)) continue;
         marking.concern = a;
         if (horizon == never) throw ModelFault("'force' needs a horizon, and this measure has none; remove it");
-        settle(a);
+        settle(a, clocks_[a]);
         const double hazard = clocks_[a].sampled_hazard_over(time_left);
         total += hazard;
         if (hazard > 0) last_able = a;
@@ -329,8 +345,9 @@ bool Clocks::apply_force(Marking& marking) {
         if (placed) continue;
         const double hazard = clock.sampled_hazard_over(time_left);
         placed = point < hazard || a == last_able;
-        schedule(a, placed ? std::min(time_left, clock.time_to_gather(point))
-                           : clock.time_to_gather(hazard + random.exponential()));
+        schedule(a, clock,
+                 placed ? std::min(time_left, clock.time_to_gather(point))
+                        : clock.time_to_gather(hazard + random.exponential()));
         point -= hazard;
     }
     return true;
@@ -342,7 +359,7 @@ bool Clocks::apply_force(Marking& marking) {
 void Clocks::release_force() {
     double total = 0;
     for (const ActivityId a : forced_) {
-        settle(a);
+        settle(a, clocks_[a]);
         total += clocks_[a].sampled_hazard_over(horizon - now);
         clocks_[a].redraw = true;
         pending_.add(a);

@@ -22,7 +22,7 @@ public:
     void reset(const Random& stream, double last_horizon);
 
     /// Activates, aborts, pauses, resumes and reactivates the activities that the marking has woken.
-    void update(Marking& marking) {
+    [[gnu::always_inline]] void update(Marking& marking) {
         WorkList& woken = marking.woken_timed();
         if (!restarting_.empty()) wake_restarting(woken);
         woken.drain([&](ActivityId a) {
@@ -47,7 +47,10 @@ public:
     void open();
 
     /// The next activity to complete, or `timer()`.
-    std::uint32_t earliest() { return events_.earliest(); }
+    std::uint32_t earliest(const Marking& marking) {
+        if (events_.window() != nullptr) fetch_ahead(marking);
+        return events_.earliest();
+    }
     [[nodiscard]] std::uint32_t timer() const { return net_->timed_count(); }
     [[nodiscard]] double due(std::uint32_t entry) const { return events_.due(entry); }
 
@@ -62,12 +65,10 @@ public:
     [[nodiscard]] LikelihoodRatio ratio_now() const;
 
     // For a Steering.
-    /// These activities' biases may have changed.
-    void rebias(std::span<const ActivityId> activities) {
-        for (const ActivityId a : activities) {
-            clocks_[a].rebias = true;
-            if (clocks_[a].status == Status::running) pending_.add(a);
-        }
+    /// These activities' biases may have changed. A paused one's is asked for when it resumes.
+    void rebias(const WorkList& activities) {
+        ++epoch_;
+        pending_.add(activities);
     }
     void set_timer(double time) {
         if (time != events_.due(timer())) events_.set(timer(), time);
@@ -107,12 +108,15 @@ private:
         TimeBias::Kind bias = TimeBias::Kind::none;
         /// Whether `if-activated` held.
         bool armed = false;
-        bool rebias = false;
         bool redraw = false;
         bool forced = false;
         /// Whether it is due when its true support ends, having been drawn later than that.
         bool doomed = false;
+        /// When its bias was last asked for.
+        std::uint64_t epoch = 0;
         double factor = 1;
+        /// The mean, if it is sampled from an exponential and cannot be doomed. Otherwise 0.
+        double quick_mean = 0;
         /// When it was last settled, and its ages and remaining time then.
         double since = 0;
         double age = 0;
@@ -121,6 +125,7 @@ private:
     };
 
     struct Clock : ClockState {
+        bool fixed_truth = false;
         OwnedLaw truth;
         OwnedLaw biased;
 
@@ -129,19 +134,20 @@ private:
         [[nodiscard]] double time_to_gather(double hazard) const;
     };
 
+    void fetch_ahead(const Marking& marking) const;
     void wake_restarting(WorkList& woken);
     void update_clock(ActivityId a, bool enabled, Marking& marking);
-    void activate(ActivityId a, Marking& marking);
-    void settle(ActivityId a);
-    void interrupt(ActivityId a);
+    void activate(ActivityId a, Clock& clock, Marking& marking);
+    void settle(ActivityId a, Clock& clock);
+    void interrupt(ActivityId a, Clock& clock);
     void complete_clock(ActivityId a);
     void draw_pending(Marking& marking, Steering* steering);
     void draw_clock(ActivityId a, Marking& marking, Steering* steering);
-    void sample(ActivityId a);
-    void adopt(ActivityId a, const TimeBias& bias);
+    void sample(ActivityId a, Clock& clock);
+    void adopt(ActivityId a, Clock& clock, const TimeBias& bias);
     void check_support(const Clock& clock, const Position* source) const;
-    void schedule(ActivityId a, double delay);
-    void list_event(ActivityId a);
+    void schedule(ActivityId a, Clock& clock, double delay);
+    void list_event(ActivityId a, const Clock& clock);
     void release_force();
     void end_force();
 
@@ -153,6 +159,8 @@ private:
     /// Every activity that has been enabled on this path.
     WorkList started_;
     WorkList pending_;
+    /// Counts the calls of `rebias` on this path.
+    std::uint64_t epoch_ = 0;
     /// Those whose reactivation predicate holds, and so restart in the next stable marking unless it stops holding.
     std::vector<ActivityId> restarting_;
     std::span<const ActivityId> to_force_;

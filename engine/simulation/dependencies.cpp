@@ -51,31 +51,18 @@ Graph<Sensitivity> wake_graph(const Net& net) {
     return {boost::edges_are_unsorted_multi_pass, edges.begin(), edges.end(), levels.begin(), watcher};
 }
 
-void link_watchers(Net& net, Net::Cell& cell, std::vector<std::pair<double, std::uint32_t>>& woken) {
-    // `> 0` and `>= 1` are one threshold for a whole number.
-    for (auto& entry : woken) entry.first = cell.type == PlaceType::real ? entry.first : std::ceil(entry.first);
-    std::sort(woken.begin(), woken.end());
-    woken.erase(std::unique(woken.begin(), woken.end()), woken.end());
-    cell.thresholds.first = static_cast<std::uint32_t>(net.thresholds.size());
-    for (const auto& [level, watcher] : woken) {
-        if (level != -never && (cell.thresholds.count == 0 || net.thresholds.back().level != level)) {
-            net.thresholds.push_back({level, {}});
-            ++cell.thresholds.count;
-        }
-        net.add_wake(net.wakes, level == -never ? cell.wakes : net.thresholds.back().wakes, watcher);
-    }
-}
-
-void link_totals(Net& net) {
+// From each place to the totals that it is part of.
+Graph<> totals_graph(const Net& net) {
     Edges edges;
     for (const Total& total : net.totals) {
         for (const Slot member : total.members) edges.emplace_back(member, total.slot);
     }
-    const Graph<> graph = graph_of(edges, slot_count(net));
-    for (Slot slot = 0; slot < net.place_slots; ++slot) {
-        const auto [first, last] = adjacent_vertices(slot, graph);
-        net.cells[slot].totals = append(net.cell_totals, std::vector<Slot>(first, last));
-    }
+    return graph_of(edges, slot_count(net));
+}
+
+std::vector<Slot> neighbours(const Graph<>& graph, Slot slot) {
+    const auto [first, last] = adjacent_vertices(slot, graph);
+    return {first, last};
 }
 
 bool may_raise(const Write& write) {
@@ -93,7 +80,7 @@ bool works_against(const Write& write, const Test& test, bool up) {
 // and a change to each activity that has used that change up, and so needs it to complete again.
 class RefillGraph {
 public:
-    explicit RefillGraph(const Net& net) : net_(net) {
+    explicit RefillGraph(const Net& net) : net_(net), totals_(totals_graph(net)) {
         for (const Total& total : net.totals) members_[total.slot] = &total.members;
         for (ActivityId a = net.timed_count(); a < net.activity_count(); ++a) add(a);
     }
@@ -111,8 +98,7 @@ private:
         for (const Write& write : net_.details[a].writes) {
             const Write::Change effect = write.change == Write::Change::set ? Write::Change::unknown : write.change;
             const auto total = members_.find(write.slot);
-            for (const Slot slot : total != members_.end() ? std::span<const Slot>(*total->second)
-                                                           : net_.cells[write.slot].totals.of(net_.cell_totals)) {
+            for (const Slot slot : total != members_.end() ? *total->second : neighbours(totals_, write.slot)) {
                 writes.push_back({slot, effect});
             }
         }
@@ -140,26 +126,30 @@ private:
     }
 
     const Net& net_;
+    Graph<> totals_;
     std::map<Slot, const std::vector<Slot>*> members_;
     Edges edges_;
 };
 
 }  // namespace
 
-void link_dependencies(Net& net) {
-    net.cells.assign(slot_count(net), {});
-    for (const PlaceSymbol& place : net.places) {
-        for (Slot i = 0; i < place.size; ++i) net.cells[place.first + i].type = place.type;
-    }
-    link_totals(net);
-    const Graph<Sensitivity> graph = wake_graph(net);
-    std::vector<std::pair<double, std::uint32_t>> woken;
+void for_each_slot(const Net& net, const std::function<void(const SlotDependents&)>& visit) {
+    const Graph<Sensitivity> wakes = wake_graph(net);
+    const Graph<> totals = totals_graph(net);
+    auto place = net.places.begin();
     for (Slot slot = 0; slot < slot_count(net); ++slot) {
-        woken.clear();
-        for (const auto edge : boost::make_iterator_range(out_edges(slot, graph))) {
-            woken.emplace_back(graph[edge].level, target(edge, graph) - slot_count(net));
+        if (place != net.places.end() && slot == place->first + place->size) ++place;
+        SlotDependents dependents{
+            place != net.places.end() ? place->type : PlaceType::real, {}, neighbours(totals, slot)};
+        std::vector<SlotDependents::Watch>& watches = dependents.watches;
+        for (const auto edge : boost::make_iterator_range(out_edges(slot, wakes))) {
+            // `> 0` and `>= 1` are one threshold for a whole number.
+            const double level = dependents.type == PlaceType::real ? wakes[edge].level : std::ceil(wakes[edge].level);
+            watches.push_back({level, target(edge, wakes) - slot_count(net)});
         }
-        link_watchers(net, net.cells[slot], woken);
+        std::sort(watches.begin(), watches.end());
+        watches.erase(std::unique(watches.begin(), watches.end()), watches.end());
+        visit(dependents);
     }
 }
 

@@ -2,6 +2,7 @@
 
 // What follows from the graph of which activities read and write which places.
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -9,8 +10,25 @@
 
 namespace san {
 
-/// Fills in the net's cells, so that a write wakes only the activities and observers that it can affect.
-void link_dependencies(Net& net);
+/// Who must hear of a write to one slot.
+struct SlotDependents {
+    struct Watch {
+        /// The value must pass this level, either way; or it is -infinity, and any change counts.
+        double level = 0;
+        /// An activity, or the number of activities plus an observer.
+        std::uint32_t watcher = 0;
+
+        auto operator<=>(const Watch&) const = default;
+    };
+
+    PlaceType type = PlaceType::real;
+    /// In order.
+    std::vector<Watch> watches;
+    std::vector<Slot> totals;
+};
+
+/// Visits every slot of the net's memory, in order.
+void for_each_slot(const Net& net, const std::function<void(const SlotDependents&)>& visit);
 
 /// For each activity, whether it can affect these slots or these activities, directly or through others.
 std::vector<bool> activities_affecting(const Net& net, std::span<const Slot> slots,

@@ -1,101 +1,87 @@
 #pragma once
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #include <algorithm>
-#include <bit>
 #include <cstdint>
 #include <vector>
 
-#include "engine/distribution/families.hpp"
+#include "engine/simulation/event_window.hpp"
+#include "engine/simulation/tournament.hpp"
 
 namespace san {
 
-/// The future-event list: a due time for each of a fixed set of entries, ties going to the lowest number.
-///
-/// A short list is scanned. A long one is a tournament tree rather than a heap: an entry's leaf never moves, so
-/// changing its time replays one known path to the root, with no index to maintain and no branch to mispredict.
+/// The future-event list: a due time for each of a fixed set of entries, ties going to the lowest number. A short list
+/// is scanned, a longer one is a Tournament, and one that outgrows the cache has an EventWindow.
 class EventList {
 public:
     explicit EventList(std::uint32_t size)
-        : due_(size, never), leaves_(size > longest_scanned ? std::bit_ceil(size) : 0), tree_(2 * leaves_) {}
+        : due_((size + 3) / 4 * 4, never),
+          method_(size <= longest_scanned ? Method::scan
+                                          : (size <= longest_tournament ? Method::tournament : Method::window)),
+          tournament_(method_ == Method::tournament ? static_cast<std::uint32_t>(due_.size()) : 0) {}
 
-    [[nodiscard]] double due(std::uint32_t entry) const { return due_[entry]; }
+    [[nodiscard]] const double& due(std::uint32_t entry) const { return due_[entry]; }
 
     void set(std::uint32_t entry, double time) {
         due_[entry] = time;
-        if (leaves_ == 0 || rebuild_) return;
-        if (entry == unreplayed_) unreplayed_ = none;
-        replay(entry);
+        if (method_ == Method::scan) return;
+        method_ == Method::tournament ? tournament_.set(entry, time) : window_.set(entry, time);
     }
 
-    /// Removes the entry that `earliest` gave. It is usually set again at once, so its replay is put off.
+    /// Removes the entry that `earliest` gave.
     void take(std::uint32_t entry) {
         due_[entry] = never;
-        unreplayed_ = entry;
+        tournament_.take(entry);
     }
 
-    void clear() {
-        std::fill(due_.begin(), due_.end(), never);
-        rebuild_ = true;
+    /// Empties the list, given every entry that may be on it.
+    template <class ForEach>
+    void clear(ForEach for_each_listed) {
+        for_each_listed([&](std::uint32_t entry) { due_[entry] = never; });
+        if (method_ != Method::scan) method_ == Method::tournament ? tournament_.clear() : window_.clear();
     }
 
     std::uint32_t earliest() {
-        if (leaves_ == 0) return scan();
-        if (rebuild_) rebuild();
-        if (unreplayed_ != none) set(unreplayed_, due_[unreplayed_]);
-        return static_cast<std::uint32_t>(tree_[1].entry);
+        if (method_ != Method::scan)
+            return method_ == Method::tournament ? tournament_.earliest(due_) : window_.earliest(due_);
+        return scan();
     }
+
+    /// Null unless the list is long.
+    [[nodiscard]] const EventWindow* window() const { return method_ == Method::window ? &window_ : nullptr; }
 
 private:
-    struct Node {
-        std::uint64_t key = 0;
-        std::uint64_t entry = 0;
-    };
+    enum class Method { scan, tournament, window };
 
-    static constexpr std::uint32_t longest_scanned = 16;
-    static constexpr std::uint32_t none = ~0U;
-
-    // Times are not negative, so their bits sort as they do, and integers compare without branches.
-    static std::uint64_t key_of(double time) { return std::bit_cast<std::uint64_t>(time); }
-
-    static void keep_if(bool better, Node& best, const Node& other) {
-        const std::uint64_t mask = -static_cast<std::uint64_t>(better);
-        best.key = std::min(best.key, other.key);
-        best.entry ^= (best.entry ^ other.entry) & mask;
-    }
+    static constexpr std::uint32_t longest_scanned = 32;
+    static constexpr std::uint32_t longest_tournament = 1024;
 
     [[nodiscard]] std::uint32_t scan() const {
-        Node best{key_of(due_[0]), 0};
-        for (std::size_t i = 1; i < due_.size(); ++i) keep_if(key_of(due_[i]) < best.key, best, {key_of(due_[i]), i});
-        return static_cast<std::uint32_t>(best.entry);
-    }
-
-    void replay(std::uint32_t entry) {
-        Node* const tree = tree_.data();
-        Node winner{key_of(due_[entry]), entry};
-        std::size_t at = leaves_ + entry;
-        tree[at] = winner;
-        for (; at > 1; at /= 2) {
-            const Node rival = tree[at ^ 1U];
-            keep_if(rival.key < winner.key + (at & 1U), winner, rival);
-            tree[at / 2] = winner;
+#ifdef __SSE2__
+        const double* const due = due_.data();
+        const auto pair = [&](std::size_t i) { return _mm_loadu_pd(due + i); };
+        __m128d least = _mm_min_pd(pair(0), pair(2));
+        for (std::size_t i = 4; i < due_.size(); i += 4) least = _mm_min_pd(least, _mm_min_pd(pair(i), pair(i + 2)));
+        least = _mm_min_pd(least, _mm_shuffle_pd(least, least, 1));
+        const auto equal = [&](std::size_t i) { return _mm_castpd_ps(_mm_cmpeq_pd(pair(i), least)); };
+        unsigned found = 0;
+        for (std::size_t i = 0; i < due_.size(); i += 4) {
+            found |= static_cast<unsigned>(_mm_movemask_ps(_mm_shuffle_ps(equal(i), equal(i + 2), 0x88))) << i;
         }
+        return static_cast<std::uint32_t>(std::countr_zero(found));
+#else
+        return static_cast<std::uint32_t>(std::min_element(due_.begin(), due_.end()) - due_.begin());
+#endif
     }
 
-    void rebuild() {
-        for (std::size_t i = 0; i < leaves_; ++i) tree_[leaves_ + i] = {key_of(i < due_.size() ? due_[i] : never), i};
-        for (std::size_t at = leaves_; --at > 0;) {
-            tree_[at] = tree_[2 * at];
-            keep_if(tree_[2 * at + 1].key < tree_[at].key, tree_[at], tree_[2 * at + 1]);
-        }
-        rebuild_ = false;
-        unreplayed_ = none;
-    }
-
+    /// Padded to a multiple of four.
     std::vector<double> due_;
-    std::size_t leaves_;
-    std::vector<Node> tree_;
-    bool rebuild_ = true;
-    std::uint32_t unreplayed_ = none;
+    Method method_;
+    Tournament tournament_;
+    EventWindow window_;
 };
 
 }  // namespace san

@@ -11,15 +11,6 @@ Marking::Marking(const Net& net)
       memory_(net.code.memory),
       woken_{WorkList(net.timed_count()), WorkList(net.choices.size()), WorkList(net.observers.size())},
       written_(memory_.size()) {
-    Range wakes;
-    // Guards wait: the marking may be unstable.
-    for (ActivityId a = 0; a < net.activity_count(); ++a) {
-        const std::span<const Test> tests = net.activities[a].tests.of(net.tests);
-        const auto passes = [&](const Test& t) { return memory_[t.slot] >= t.low && memory_[t.slot] <= t.high; };
-        if (std::all_of(tests.begin(), tests.end(), passes)) net.add_wake(initial_activities_, wakes, a);
-    }
-    wakes = {};
-    for (ObserverId o = 0; o < net.observers.size(); ++o) net.add_wake(all_observers_, wakes, net.activity_count() + o);
     reset();
     wake_initially_enabled();
 }
@@ -30,7 +21,7 @@ void Marking::reset() {
     ready_.clear();
     concern = no_activity;
     for (WorkList& list : woken_) list.clear();
-    wake(all_observers_);
+    wake(net_->firing.all_observers, 0);
 }
 
 void Marking::assign(std::span<const double> places) {
@@ -43,7 +34,7 @@ void Marking::run_effect(Entry effect) {
     execute(net_->code, effect, memory_.data(), [this](Slot slot, double value) {
         if (value == memory_[slot]) return;
         if (value < 0 || !is_whole(value)) {
-            if (const auto problem = marking_problem(net_->cells[slot].type, value)) {
+            if (const auto problem = marking_problem(slot_shapes_[slots_[slot].shape].type, value)) {
                 throw ModelFault(fmt::format("place {} {}", quote(net_->place_name(slot)), *problem));
             }
         }
@@ -52,7 +43,7 @@ void Marking::run_effect(Entry effect) {
 }
 
 void Marking::refresh_ready() {
-    woken(Net::Watcher::instantaneous).drain([&](std::uint32_t number) {
+    woken(Watcher::instantaneous).drain([&](std::uint32_t number) {
         const ActivityId a = net_->timed_count() + number;
         const bool is_enabled = enabled(a);
         if (!is_enabled && ready_.empty()) return;

@@ -3,6 +3,7 @@
 #include <array>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "engine/expression/machine.hpp"
@@ -22,7 +23,7 @@ public:
     /// Goes back to the initial marking, at the cost of the places written since. Every observer is woken.
     void reset();
     /// After a reset, wakes every activity that may be enabled.
-    void wake_initially_enabled() { wake(initial_activities_); }
+    void wake_initially_enabled() { wake(net_->firing.initial_activities, 0); }
     void assign(std::span<const double> places);
 
     [[nodiscard]] const Net& net() const { return *net_; }
@@ -40,10 +41,11 @@ public:
     Law law(const LawCode& code) { return code.is_fixed() ? *code.fixed : evaluate_law(code); }
 
     bool enabled(ActivityId a) {
-        const Net::Activity& activity = net_->activities[a];
+        const auto [shape, base] = activities_[a];
+        const FiringTables::ActivityShape& activity = activity_shapes_[shape];
         unsigned passed = 1;
-        for (const Test& test : activity.tests.of(net_->tests)) {
-            const double value = memory_[test.slot];
+        for (const Test& test : activity.tests) {
+            const double value = memory_[base + test.slot];
             passed &= static_cast<unsigned>(value >= test.low) & static_cast<unsigned>(value <= test.high);
         }
         if (activity.guard.program == no_program || passed == 0) return passed != 0;
@@ -57,15 +59,32 @@ public:
         return activity.fixed_cases ? activity.cases.of(net_->probabilities) : evaluate_cases(a);
     }
 
+    /// Whether there are case probabilities to look at.
+    [[nodiscard]] bool has_choice(ActivityId a) const { return activity_shapes_[activities_[a].shape].has_choice; }
+
     void complete(ActivityId a, std::size_t chosen_case) {
-        const Net::Case& chosen = net_->cases[net_->activities[a].cases.first + chosen_case];
         concern = a;
-        for (const Net::Move& move : chosen.moves.of(net_->moves)) write(move.slot, memory_[move.slot] + move.tokens);
-        if (chosen.effect != no_program) run_effect(chosen.effect);
+        const Entry program =
+            for_each_move(a, chosen_case, [&](Slot slot, double tokens) { write(slot, memory_[slot] + tokens); });
+        if (program != no_program) run_effect(program);
+    }
+
+    // In a large net, three steps that bring what a coming event needs into the cache. Each reads what the last
+    // fetched.
+    void fetch_activity(ActivityId a) const { __builtin_prefetch(&activities_[a]); }
+    void fetch_places(ActivityId a) const {
+        for_each_move(a, 0, [&](Slot slot, double /*tokens*/) {
+            __builtin_prefetch(&memory_[slot]);
+            __builtin_prefetch(&slots_[slot]);
+        });
+    }
+    template <class Fetch>
+    void fetch_neighbours(ActivityId a, Fetch fetch) const {
+        for_each_move(a, 0, [&](Slot slot, double /*tokens*/) { fetch(slots_[slot].base); });
     }
 
     [[nodiscard]] bool stable() {
-        if (!woken(Net::Watcher::instantaneous).empty()) refresh_ready();
+        if (!woken(Watcher::instantaneous).empty()) refresh_ready();
         return ready_.empty();
     }
     /// In an unstable marking, the enabled instantaneous activities of the highest priority, in order.
@@ -73,37 +92,49 @@ public:
     /// Their weights, checked. Valid until the next call.
     std::span<const double> weights(std::span<const ActivityId> contenders);
 
-    WorkList& woken_timed() { return woken(Net::Watcher::timed); }
-    WorkList& woken_observers() { return woken(Net::Watcher::observer); }
+    WorkList& woken_timed() { return woken(Watcher::timed); }
+    WorkList& woken_observers() { return woken(Watcher::observer); }
 
     /// The activity being worked on, for the message if a fault is met.
     ActivityId concern = no_activity;
 
 private:
+    using Watcher = FiringTables::Watcher;
+
+    /// Returns the case's program.
+    template <class Visitor>
+    [[gnu::always_inline]] Entry for_each_move(ActivityId a, std::size_t chosen_case, Visitor visit) const {
+        const auto [shape, base] = activities_[a];
+        const FiringTables::Effect& effect = activity_shapes_[shape].effects[chosen_case];
+        for (const FiringTables::Move& move : effect.moves) visit(base + move.slot, move.tokens);
+        return effect.program;
+    }
+
     [[gnu::always_inline]] void write(Slot slot, double value) {
-        const double old = memory_[slot];
+        const double difference = value - memory_[slot];
         ++version_;
-        const Net::Cell& cell = net_->cells[slot];
-        change(slot, cell, old, value);
-        for (const Slot total : cell.totals.of(net_->cell_totals)) {
-            change(total, net_->cells[total], memory_[total], memory_[total] + (value - old));
-        }
+        for (const Slot total : change(slot, value).totals) change(total, memory_[total] + difference);
     }
 
-    [[gnu::always_inline]] void change(Slot slot, const Net::Cell& cell, double old, double value) {
-        memory_[slot] = value;
+    [[gnu::always_inline]] const FiringTables::SlotShape& change(Slot slot, double value) {
+        const auto [shape, base] = slots_[slot];
+        const FiringTables::SlotShape& cell = slot_shapes_[shape];
+        const double old = std::exchange(memory_[slot], value);
         written_.add(slot);
-        for (const Net::Threshold& threshold : cell.thresholds.of(net_->thresholds)) {
-            if ((old < threshold.level) != (value < threshold.level)) wake(threshold.wakes.of(net_->wakes));
+        for (const FiringTables::Threshold& threshold : cell.thresholds) {
+            if ((old < threshold.level) != (value < threshold.level)) wake(threshold.wakes, base);
         }
-        wake(cell.wakes.of(net_->wakes));
+        wake(cell.wakes, base);
+        return cell;
     }
 
-    void wake(std::span<const Net::Wake> wakes) {
-        for (const Net::Wake& some : wakes) woken(some.kind).add(some.batch);
+    void wake(const std::vector<FiringTables::Wake>& wakes, ActivityId base) {
+        for (const FiringTables::Wake& some : wakes) {
+            woken(some.kind).add(some.first + (some.kind == Watcher::timed ? base : 0), some.bits);
+        }
     }
 
-    WorkList& woken(Net::Watcher kind) { return woken_[static_cast<std::size_t>(kind)]; }
+    WorkList& woken(Watcher kind) { return woken_[static_cast<std::size_t>(kind)]; }
 
     void run_effect(Entry effect);
     void refresh_ready();
@@ -111,13 +142,16 @@ private:
     std::span<const double> evaluate_cases(ActivityId a);
 
     const Net* net_;
+    // The net's firing tables, one step nearer.
+    const FiringTables::Use* activities_ = net_->firing.activities.data();
+    const FiringTables::ActivityShape* activity_shapes_ = net_->firing.activity_shapes.data();
+    const FiringTables::Use* slots_ = net_->firing.slots.data();
+    const FiringTables::SlotShape* slot_shapes_ = net_->firing.slot_shapes.data();
     std::vector<double> memory_;
     std::array<WorkList, 3> woken_;
     WorkList written_;
     /// The enabled instantaneous activities, in order.
     std::vector<ActivityId> ready_;
-    std::vector<Net::Wake> initial_activities_;
-    std::vector<Net::Wake> all_observers_;
     std::uint64_t version_ = 0;
     std::vector<double> law_values_;
     std::vector<double> case_values_;

@@ -8,18 +8,6 @@
 
 namespace san {
 
-void Net::add_wake(std::vector<Wake>& all, Range& range, std::uint32_t watcher) const {
-    Wake wake{WorkList::Batch::of(watcher), Watcher::timed};
-    if (watcher >= timed_count()) wake = {WorkList::Batch::of(watcher - timed_count()), Watcher::instantaneous};
-    if (watcher >= activity_count()) wake = {WorkList::Batch::of(watcher - activity_count()), Watcher::observer};
-    if (range.count > 0 && all.back().kind == wake.kind && all.back().batch.word == wake.batch.word) {
-        all.back().batch.bits |= wake.batch.bits;
-        return;
-    }
-    if (range.count++ == 0) range.first = static_cast<std::uint32_t>(all.size());
-    all.push_back(wake);
-}
-
 std::string Net::place_name(Slot slot) const {
     const auto after = std::upper_bound(places.begin(), places.end(), slot,
                                         [](Slot wanted, const PlaceSymbol& place) { return wanted < place.first; });

@@ -8,7 +8,8 @@
 #include "engine/distribution/law.hpp"
 #include "engine/expression/bytecode.hpp"
 #include "engine/expression/compiler.hpp"
-#include "engine/simulation/work_list.hpp"
+#include "engine/simulation/firing_tables.hpp"
+#include "engine/simulation/range.hpp"
 
 namespace san {
 
@@ -16,24 +17,6 @@ namespace san {
 using ActivityId = std::uint32_t;
 /// Something outside the net, such as a reward, that is told when the places that it reads change.
 using ObserverId = std::uint32_t;
-
-/// A stretch of one of the net's flat arrays.
-struct Range {
-    std::uint32_t first = 0;
-    std::uint32_t count = 0;
-
-    template <class T>
-    [[nodiscard]] std::span<const T> of(const std::vector<T>& all) const {
-        return {all.data() + first, count};
-    }
-};
-
-template <class T>
-Range append(std::vector<T>& all, const std::vector<T>& more) {
-    const Range added{static_cast<std::uint32_t>(all.size()), static_cast<std::uint32_t>(more.size())};
-    all.insert(all.end(), more.begin(), more.end());
-    return added;
-}
 
 /// A distribution whose parameters may depend on the marking.
 struct LawCode {
@@ -48,12 +31,8 @@ struct LawCode {
 
 /// A checked and compiled model. It never changes, so threads share it.
 struct Net {
-    struct Move {
-        Slot slot = 0;
-        double tokens = 0;
-    };
+    using Move = FiringTables::Move;
 
-    /// All that a completion does, inputs included: moves if it has only plain arcs, else a program.
     struct Case {
         Formula probability;
         Range moves;
@@ -62,7 +41,6 @@ struct Net {
 
     struct Activity {
         Range tests;
-        /// What the tests cannot say; absent if it has no program.
         Formula guard;
         Range cases;
         bool fixed_cases = true;
@@ -99,37 +77,11 @@ struct Net {
         std::vector<Write> writes;
     };
 
-    enum class Watcher : std::uint8_t { timed, instantaneous, observer };
-
-    /// Watchers of one kind that are woken together. Instantaneous activities are counted from the first of them.
-    struct Wake {
-        WorkList::Batch batch;
-        Watcher kind = Watcher::timed;
-    };
-
-    /// Watchers to wake when a slot's value passes from below `level` to it or above, or back.
-    struct Threshold {
-        double level = 0;
-        Range wakes;
-    };
-
-    /// What follows from a write to a slot.
-    struct Cell {
-        Range thresholds;
-        Range wakes;
-        Range totals;
-        PlaceType type = PlaceType::real;
-    };
-
     [[nodiscard]] ActivityId timed_count() const { return static_cast<ActivityId>(timings.size()); }
     [[nodiscard]] ActivityId activity_count() const { return static_cast<ActivityId>(activities.size()); }
     [[nodiscard]] bool is_timed(ActivityId activity) const { return activity < timed_count(); }
     [[nodiscard]] const Choice& choice(ActivityId activity) const { return choices[activity - timed_count()]; }
     [[nodiscard]] std::span<const double> initial_marking() const { return {code.memory.data(), place_slots}; }
-
-    /// Adds a watcher, numbered as an activity or as the number of activities plus an observer, to the range at the end
-    /// of `all`. Watchers added in order share batches.
-    void add_wake(std::vector<Wake>& all, Range& range, std::uint32_t watcher) const;
 
     /// With its index, in an array.
     [[nodiscard]] std::string place_name(Slot slot) const;
@@ -156,10 +108,7 @@ struct Net {
     std::vector<double> probabilities;
     std::vector<Move> moves;
 
-    std::vector<Cell> cells;
-    std::vector<Threshold> thresholds;
-    std::vector<Wake> wakes;
-    std::vector<Slot> cell_totals;
+    FiringTables firing;
 };
 
 /// Why a place of this type cannot hold the value, or nothing.

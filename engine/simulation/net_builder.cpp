@@ -7,7 +7,6 @@
 #include "engine/expression/emitter.hpp"
 #include "engine/expression/machine.hpp"
 #include "engine/simulation/activity_builder.hpp"
-#include "engine/simulation/dependencies.hpp"
 #include "engine/simulation/pattern.hpp"
 
 namespace san {
@@ -269,7 +268,7 @@ void NetBuilder::warn_of_unused() {
 Net NetBuilder::finish() {
     net_.totals = compiler_.totals();
     net_.code = std::move(compiler_.bytecode());
-    link_dependencies(net_);
+    net_.firing = make_firing_tables(net_);
     return std::move(net_);
 }
 

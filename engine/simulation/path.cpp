@@ -76,8 +76,7 @@ Path::Stop Path::start(const Random& stream, double horizon) {
 }
 
 [[gnu::always_inline]] inline bool Path::complete(ActivityId a) {
-    const Net::Activity& activity = net_.activities[a];
-    const Completion completion{a, activity.cases.count == 1 && activity.fixed_cases ? 0 : choose_case(a)};
+    const Completion completion{a, marking_.has_choice(a) ? choose_case(a) : 0};
     if (net_.is_timed(a)) last_ = completion;
     if (clocks_.ratio.is_zero()) return false;
     if (reports_completions_) listener_.completing(completion);
@@ -98,7 +97,7 @@ Path::Stop Path::start(const Random& stream, double horizon) {
         scheduled_ = true;
     }
     if (clocks_.ratio.is_zero()) return Stop::impossible;
-    const std::uint32_t next = clocks_.earliest();
+    const std::uint32_t next = clocks_.earliest(marking_);
     if (clocks_.due(next) > until || clocks_.due(next) == never) {
         clocks_.now = std::max(clocks_.now, until);
         return Stop::time;

@@ -8,59 +8,61 @@
 namespace san {
 
 /// A set of numbers below a bound: a bit for each, and a list of the words that have any bit set. Up to 64 numbers are
-/// added at once, with no branch or allocation, and going through the set costs what it holds.
+/// added at once, without allocating, and going through the set costs what it holds. The first word, which is all that
+/// a small net has, needs no list.
 class WorkList {
 public:
-    /// Numbers that share a word.
-    struct Batch {
-        std::uint32_t word = 0;
-        std::uint64_t bits = 0;
-
-        static Batch of(std::uint32_t item) { return {item / 64, std::uint64_t{1} << (item % 64)}; }
-    };
-
     explicit WorkList(std::size_t bound = 0) : words_(bound / 64 + 1), in_use_(words_.size() + 1) {}
 
-    void add(std::uint32_t item) { add(Batch::of(item)); }
-    void add(const Batch& batch) {
-        in_use_[count_] = batch.word;
-        count_ += static_cast<std::uint32_t>(words_[batch.word] == 0);
-        words_[batch.word] |= batch.bits;
+    /// Adds `first + i` for each bit i that is set. They must all lie in one word.
+    void add(std::uint32_t first, std::uint64_t bits = 1) {
+        if (first < 64) {
+            low_ |= bits << first;
+        } else {
+            const std::uint32_t word = first / 64;
+            in_use_[count_] = word;
+            count_ += static_cast<std::uint32_t>(words_[word] == 0);
+            words_[word] |= bits << (first % 64);
+        }
+    }
+
+    void add(const WorkList& other) {
+        low_ |= other.low_;
+        for (std::uint32_t i = 0; i < other.count_; ++i) add(other.in_use_[i] * 64, other.words_[other.in_use_[i]]);
     }
 
     /// Empties the set, visiting each number. The visitor may add more.
     template <class Visitor>
     [[gnu::always_inline]] void drain(Visitor visit) {
-        while (count_ > 0) {
-            const std::uint32_t word = in_use_[--count_];
-            visit_bits({word, std::exchange(words_[word], 0)}, visit);
+        while (!empty()) {
+            const std::uint32_t word = low_ != 0 ? 0 : in_use_[--count_];
+            visit_bits(word, std::exchange(word == 0 ? low_ : words_[word], 0), visit);
         }
     }
 
     template <class Visitor>
     [[gnu::always_inline]] void for_each(Visitor visit) const {
-        for (std::uint32_t i = 0; i < count_; ++i) visit_bits({in_use_[i], words_[in_use_[i]]}, visit);
+        for (std::uint32_t i = 0; i <= count_; ++i)
+            visit_bits(i == 0 ? 0 : in_use_[i - 1], i == 0 ? low_ : words_[in_use_[i - 1]], visit);
     }
 
     void clear() {
+        low_ = 0;
         while (count_ > 0) words_[in_use_[--count_]] = 0;
     }
 
-    [[nodiscard]] bool empty() const { return count_ == 0; }
-    /// Whether it reaches into a good share of the words.
-    [[nodiscard]] bool is_dense() const { return std::size_t{count_} * 4 >= words_.size(); }
+    [[nodiscard]] bool empty() const { return (low_ | count_) == 0; }
 
 private:
     template <class Visitor>
-    [[gnu::always_inline]] static void visit_bits(Batch batch, Visitor& visit) {
-        for (; batch.bits != 0; batch.bits &= batch.bits - 1) {
-            visit(batch.word * 64 + static_cast<std::uint32_t>(std::countr_zero(batch.bits)));
-        }
+    [[gnu::always_inline]] static void visit_bits(std::uint32_t word, std::uint64_t bits, Visitor& visit) {
+        for (; bits != 0; bits &= bits - 1) visit(word * 64 + static_cast<std::uint32_t>(std::countr_zero(bits)));
     }
 
+    std::uint64_t low_ = 0;
+    std::uint32_t count_ = 0;
     std::vector<std::uint64_t> words_;
     std::vector<std::uint32_t> in_use_;
-    std::uint32_t count_ = 0;
 };
 
 }  // namespace san

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "formats/results/csv.hpp"
 
@@ -33,10 +34,20 @@ struct Column {
     bool is_parameter = false;
 };
 
-std::vector<Column> read_headings(const std::vector<Text>& row, const Model& model) {
+using Rows = std::span<const std::vector<Text>>;
+
+// A column of remarks is harmless. One of numbers, or with nearly a known name, was meant to count.
+bool holds_remarks(Rows rows, std::size_t column, const std::vector<std::string>& known) {
+    return did_you_mean(rows[0][column].value, known).empty() &&
+           std::none_of(rows.begin() + 1, rows.end(), [&](const auto& row) {
+               return column < row.size() && row[column].value.find_first_of("0123456789.+-") == 0;
+           });
+}
+
+std::vector<Column> read_headings(Rows rows, const Model& model) {
     const std::vector<std::string> parameters = parameter_names(model);
     std::vector<Column> columns;
-    for (const Text& heading : row) {
+    for (const Text& heading : rows[0]) {
         std::string plain = lower_case(heading.value);
         std::replace_if(
             plain.begin(), plain.end(), [](char c) { return c == ' ' || c == '-'; }, '_');
@@ -49,6 +60,10 @@ std::vector<Column> read_headings(const std::vector<Text>& row, const Model& mod
         if (!own && parameter == parameters.end()) {
             std::vector<std::string> known = own_columns;
             known.insert(known.end(), parameters.begin(), parameters.end());
+            if (holds_remarks(rows, columns.size(), known)) {
+                columns.push_back({"note"});
+                continue;
+            }
             throw InputError(
                 fmt::format("the column {} is unknown; use {}", quote(heading.value), quoted_list(known, "or")),
                 heading.position);
@@ -158,7 +173,7 @@ std::vector<Reference> read_references(std::string_view bytes, std::string file,
     if (headings == csv.rows.end() || headings + 1 == csv.rows.end()) {
         throw InputError("expected a row of headings that includes 'value', with rows of values under it", whole_file);
     }
-    const std::vector<Column> columns = read_headings(*headings, model);
+    const std::vector<Column> columns = read_headings({headings, csv.rows.end()}, model);
     std::vector<Reference> references;
     for (auto row = headings + 1; row != csv.rows.end(); ++row)
         references.push_back(RowReader(*row, columns, csv).read(model));

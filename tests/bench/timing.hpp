@@ -17,6 +17,6 @@ struct Measurement {
 };
 
 /// The median of each figure for each command. The commands take turns, so a slow spell of the machine falls on all.
-std::vector<Measurement> measure(const std::vector<Command>& commands, int rounds = 5);
+std::vector<Measurement> measure(const std::vector<Command>& commands, int rounds = 7);
 
 }  // namespace san::bench

@@ -84,7 +84,7 @@ TEST(Clock, TiesGoToPriorityThenFileOrder) {
                         size + R"(" priority=")" + priority + R"("><deterministic value="1"/><input place="p"/>
               <output place="won" tokens="index + 1"/></timed><instant name="m" time="1" reward="won"/>)");
     };
-    for (const std::string size : {"5", "70"}) {
+    for (const std::string size : {"5", "70", "2000"}) {
         EXPECT_EQ(winner(size, "0"), 1);
         EXPECT_EQ(winner(size, "index >= 3"), 4);
     }
@@ -99,22 +99,22 @@ TEST(Clock, DecimalDelaysAddUpAsDecimals) {
 
 TEST(Clock, ManyComponentsAgreeWithTheClosedForm) {
     // Each is up at time t with probability 2/3 + exp(-3t) / 3.
-    EXPECT_TRUE(covers(simulate(R"(<place name="up" size="300" tokens="1"/>
-        <timed name="fail" size="300"><exponential rate="1"/><input place="up[index]"/></timed>
-        <timed name="repair" size="300"><exponential rate="2"/><inhibitor place="up[index]"/><output place="up[index]"/></timed>
+    EXPECT_TRUE(covers(simulate(R"(<place name="up" size="600" tokens="1"/>
+        <timed name="fail" size="600"><exponential rate="1"/><input place="up[index]"/></timed>
+        <timed name="repair" size="600"><exponential rate="2"/><inhibitor place="up[index]"/><output place="up[index]"/></timed>
         <instant name="m" time="0.5" reward='sum(up)'/>)",
                                 1000)[0],
-                       200 + 100 * std::exp(-1.5), 0.005));
+                       400 + 200 * std::exp(-1.5), 0.005));
 }
 
 TEST(EventList, GivesTheEarliestAndLowestEntry) {
     Random random(3, 0);
-    for (const std::uint32_t size : {1U, 7U, 17U, 100U}) {
+    for (const std::uint32_t size : {1U, 7U, 32U, 33U, 100U, 1500U}) {
         EventList list(size);
         std::vector<double> due(size, never);
-        for (int round = 0; round < 3000; ++round) {
+        for (int round = 0; round < 6000; ++round) {
             const auto entry = static_cast<std::uint32_t>(random() % size);
-            due[entry] = random() % 4 == 0 ? never : static_cast<double>(random() % 20);
+            due[entry] = random() % 4 == 0 ? never : static_cast<double>(random() % (round < 3000 ? 20 : 9000));
             list.set(entry, due[entry]);
             const auto expected = static_cast<std::uint32_t>(std::min_element(due.begin(), due.end()) - due.begin());
             ASSERT_EQ(list.earliest(), expected);

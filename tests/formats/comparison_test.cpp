@@ -20,7 +20,7 @@ std::string refusal(const std::string& csv) {
 }
 
 TEST(Comparison, ReadsFilesAsSpreadsheetsSaveThem) {
-    for (const std::string csv : {"scale,value,half_width\n0.1,2.5,10%\n",
+    for (const std::string csv : {"scale,value,half_width,Remarks\n0.1,2.5,10%,checked\n",
                                   "\xEF\xBB\xBF"
                                   "A title;;\r\n\r\nScale;Value;Half width\r\n0,1;2,5;0,25\r\n",
                                   "# exact\n\"scale\"\tvalue\tlow\thigh\n 1E-1 \t\"2.5\"\t2.25\t2.75"}) {

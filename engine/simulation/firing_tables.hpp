@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/expression/compiler.hpp"
+
+namespace san {
+
+/// What the firing rule reads at every event, laid out for the cache. Places are counted from a base that belongs to
+/// the activity, and timed activities from one that belongs to the place, so the like parts of a large net share one
+/// shape.
+struct FiringTables {
+    struct Use {
+        std::uint32_t shape = 0;
+        std::uint32_t base = 0;
+    };
+
+    struct Move {
+        Slot slot = 0;
+        double tokens = 0;
+    };
+
+    /// All that a completion does, inputs included: moves if it has only plain arcs, else a program.
+    struct Effect {
+        std::vector<Move> moves;
+        Entry program = no_program;
+    };
+
+    struct ActivityShape {
+        std::vector<Test> tests;
+        /// What the tests cannot say; absent if it has no program.
+        Formula guard;
+        /// One for each case.
+        std::vector<Effect> effects;
+        bool has_choice = false;
+    };
+
+    enum class Watcher : std::uint8_t { timed, instantaneous, observer };
+
+    /// Watchers of one kind: those whose bits are set, counted from `first`, all within one word of a WorkList.
+    /// Instantaneous activities are numbered from the first of them.
+    struct Wake {
+        std::uint64_t bits = 0;
+        std::uint32_t first = 0;
+        Watcher kind = Watcher::timed;
+    };
+
+    /// Watchers to wake when a slot's value passes from below `level` to it or above, or back.
+    struct Threshold {
+        double level = 0;
+        std::vector<Wake> wakes;
+    };
+
+    /// What follows from a write to a slot.
+    struct SlotShape {
+        std::vector<Threshold> thresholds;
+        std::vector<Wake> wakes;
+        std::vector<Slot> totals;
+        PlaceType type = PlaceType::real;
+    };
+
+    std::vector<Use> activities;
+    std::vector<ActivityShape> activity_shapes;
+    std::vector<Use> slots;
+    std::vector<SlotShape> slot_shapes;
+    /// Every activity that may be enabled in the initial marking, and every observer.
+    std::vector<Wake> initial_activities;
+    std::vector<Wake> all_observers;
+};
+
+struct Net;
+FiringTables make_firing_tables(const Net& net);
+
+}  // namespace san
