@@ -1,6 +1,6 @@
 #include "cli/arguments.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sched.h>
 
 #include <CLI/CLI.hpp>
@@ -23,10 +23,11 @@ struct CommandInfo {
     std::string_view purpose;
 };
 
-constexpr std::array<CommandInfo, 3> commands{
+constexpr std::array<CommandInfo, 4> commands{
     {{"", Command::run, "Estimates the measures of a stochastic activity network by simulation."},
      {"check", Command::check, "Lists the errors and warnings of a model, without running it."},
-     {"trace", Command::trace, "Shows one replication, event by event."}}};
+     {"trace", Command::trace, "Shows one replication, event by event."},
+     {"solve", Command::solve, "Gives the exact values of a Markovian model."}}};
 
 // Numbers are read as in a model, so 1e6 and 1/2000 work and no locale has a say.
 double number(const std::string& option, std::string_view text) {
@@ -89,8 +90,17 @@ public:
         add_study_options();
         if (info.command == Command::run) add_run_options();
         if (info.command == Command::trace) {
-            option("--replication", "N", "Which replication of the run to show (1)",
-                   [&](auto& name, auto& text) { arguments_.replication = whole_number(name, text, 1); });
+            option("--replication", "N", "Which replication of the run to show; 0 is the pilot run (1)",
+                   [&](auto& name, auto& text) { arguments_.replication = whole_number(name, text, 0); });
+        }
+        if (info.command == Command::solve) {
+            option("--max-states", "N", "Refuses a larger Markov chain (2,000,000)", [&](auto& name, auto& text) {
+                arguments_.most_states = static_cast<std::uint32_t>(whole_number(name, text, 1, 1'000'000'000));
+            });
+        }
+        if (info.command == Command::run || info.command == Command::solve) {
+            option("--compare", "FILE.csv", "Shows published or exact values beside the results",
+                   [&](auto&, auto& text) { arguments_.compare = text; });
         }
         add_output_options();
         if (info.command != Command::run) return;
@@ -154,9 +164,28 @@ private:
         if (arguments_.command == Command::check) return;
         option("--seed", "N", "The seed (drawn at random, and reported)",
                [&](auto& name, auto& text) { request.settings.seed = whole_number(name, text, 0); });
-        option("--method", "NAME", "The estimator: direct", [](auto&, auto& text) {
-            if (text != "direct") throw InputError(fmt::format("no method named {}; choose 'direct'", quote(text)));
+        EstimatorOptions& options = request.options;
+        repeatable("--sensitivity", "PARAMETER", "Also gives the derivative by this parameter; may be repeated",
+                   [&](auto&, auto& text) { options.sensitivities.push_back(text); });
+        if (arguments_.command == Command::solve) return;
+        const std::vector<std::string> methods(method_names.begin(), method_names.end());
+        option("--method", "NAME", fmt::format("One of {} (a valid one is picked)", fmt::join(methods, ", ")),
+               [&request, methods](auto&, auto& text) {
+                   const auto found = std::find(methods.begin(), methods.end(), text);
+                   if (found == methods.end())
+                       throw InputError(
+                           fmt::format("no method named {}; choose {}", quote(text), quoted_list(methods, "or")));
+                   request.method = static_cast<Method>(found - methods.begin());
+               });
+        option("--hybrid-k", "K", "The hybrid method solves the markings with fewer failed components (2)",
+               [&](auto& name, auto& text) {
+                   options.hybrid_k = static_cast<std::uint32_t>(whole_number(name, text, 1, 1'000'000));
+               });
+        option("--splits", "M", "Biased A-cycles for each original one (4)", [&](auto& name, auto& text) {
+            options.splits = static_cast<std::uint32_t>(whole_number(name, text, 1, 1'000'000));
         });
+        option("--warm-up", "TIME", "Before batches or A-cycles count (ten of the longest mean delays)",
+               [&](auto& name, auto& text) { options.warm_up = number(name, text); });
     }
 
     void add_run_options() {
@@ -172,8 +201,16 @@ private:
         option("--threads", "N", "How many threads to use (all cores)", [&](auto& name, auto& text) {
             settings.threads = static_cast<unsigned>(whole_number(name, text, 1, most_threads));
         });
-        option("--compare", "FILE.csv", "Shows published or exact values beside the results",
-               [&](auto&, auto& text) { arguments_.compare = text; });
+        option("--events", "N", "Stops after about this many events",
+               [&](auto& name, auto& text) { settings.budget.events = whole_number(name, text, 1); });
+        EstimatorOptions& options = arguments_.request.options;
+        names_.emplace_back("--variance");
+        app_.add_flag("--variance", options.variance, "Also gives each reward's variance");
+        option("--distribution", "X[,X...]", "Also gives the chance that each reward is at most, and above, each X",
+               [&](auto& name, auto& text) {
+                   for (const std::string_view point : split_list(text))
+                       options.distribution_points.push_back(number(name, point));
+               });
     }
 
     void add_output_options() {

@@ -4,12 +4,13 @@
 #include <optional>
 #include <string>
 
+#include "engine/exact/chain.hpp"
 #include "formats/results/format.hpp"
 #include "governor/study.hpp"
 
 namespace san::cli {
 
-enum class Command { run, check, trace };
+enum class Command { run, check, trace, solve };
 
 struct Arguments {
     Command command = Command::run;
@@ -17,6 +18,7 @@ struct Arguments {
     /// `governor` is as it was typed, and may yet turn out to be a file.
     Request request;
     std::uint64_t replication = 1;
+    std::uint32_t most_states = SolverLimits().states;
     Format format = Format::table;
     std::optional<std::string> output;
     std::optional<std::string> compare;

@@ -13,6 +13,7 @@
 #include "formats/results/report.hpp"
 #include "formats/results/trace_report.hpp"
 #include "governor/check.hpp"
+#include "governor/ready_made.hpp"
 
 namespace san::cli {
 namespace {
@@ -25,7 +26,8 @@ struct Study {
 };
 
 bool names_a_file(const std::string& governor, const Model& model) {
-    if (find_named<Governor>(model.items, governor) != nullptr || governor == no_governor) return false;
+    if (find_named<Governor>(model.items, governor) != nullptr || governor == no_governor || is_ready_made(governor))
+        return false;
     std::error_code unknown;
     return governor.find_first_of("/.") != std::string::npos || std::filesystem::is_regular_file(governor, unknown);
 }
@@ -80,7 +82,15 @@ std::string replay_command(const Arguments& arguments, const Study& study, const
     for (const auto& [name, value] : fault.job.settings)
         words.insert(words.end(), {"--set", name + "=" + number_text(value)});
     words.insert(words.end(), {"--seed", std::to_string(study.request.settings.seed), "--replication",
-                               std::to_string(fault.replication.value_or(1))});
+                               std::to_string(fault.replication.value_or(0))});
+    if (fault.job.method) words.insert(words.end(), {"--method", std::string(name_of(*fault.job.method))});
+    const EstimatorOptions& options = study.request.options;
+    for (const std::string& name : options.sensitivities) words.insert(words.end(), {"--sensitivity", name});
+    if (options.hybrid_k != EstimatorOptions().hybrid_k)
+        words.insert(words.end(), {"--hybrid-k", std::to_string(options.hybrid_k)});
+    if (options.splits != EstimatorOptions().splits)
+        words.insert(words.end(), {"--splits", std::to_string(options.splits)});
+    if (options.warm_up) words.insert(words.end(), {"--warm-up", number_text(*options.warm_up)});
     return shell_command(words);
 }
 
@@ -104,20 +114,22 @@ Status run(const Arguments& arguments) {
     const Study study = load_study(arguments);
     Report report;
     report.model = study.model.name.value;
-    report.seed = study.request.settings.seed;
+    const bool exact = arguments.command == Command::solve;
+    if (!exact) report.seed = study.request.settings.seed;
     for (const Sweep& sweep : study.request.sweeps) report.swept.push_back(sweep.parameter);
     if (arguments.compare)
         report.references = read_references(read_file(*arguments.compare), *arguments.compare, study.model);
-    catch_interrupts();
+    if (!exact) catch_interrupts();
     try {
         ProgressLine line;
         const StudyCallbacks callbacks{
             [](const Problem& warning) { print_error(to_string(warning)); },
             [&](const Progress& progress, std::size_t job, std::size_t jobs) { line.show(progress, job, jobs); },
             interrupted};
-        report.results = run_study(study.model, study.request, callbacks);
+        report.results = exact ? solve_study(study.model, study.request, arguments.most_states, callbacks)
+                               : run_study(study.model, study.request, callbacks);
     } catch (const StudyFault& fault) {
-        print_error(fmt::format("{}\n  replay:   {}", to_string(fault), replay_command(arguments, study, fault)));
+        print_error(to_string(fault) + (exact ? "" : "\n  replay:   " + replay_command(arguments, study, fault)));
         return Status::model_fault;
     }
     deliver(arguments, arguments.format == Format::table  ? to_table(report)
@@ -180,7 +192,8 @@ Status execute(const Arguments& arguments) {
     switch (arguments.command) {
         case Command::check: return check(arguments);
         case Command::trace: return trace(arguments);
-        case Command::run: break;
+        case Command::run:
+        case Command::solve: break;
     }
     return run(arguments);
 }

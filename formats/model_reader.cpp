@@ -87,9 +87,12 @@ public:
     }
 
     template <class... Ts>
-    void children(std::vector<std::variant<Ts...>>& list) {
-        (known_children_.insert(known_children_.end(), schema::tags<Ts>.begin(), schema::tags<Ts>.end()), ...);
+    void children(std::vector<std::variant<Ts...>>& list, Names only = {}) {
+        known_children_.assign(only.begin(), only.end());
+        if (only.empty())
+            (known_children_.insert(known_children_.end(), schema::tags<Ts>.begin(), schema::tags<Ts>.end()), ...);
         for (std::size_t i = 0; i < element_.children.size(); ++i) {
+            if (!index_in(known_children_, element_.children[i].name)) continue;
             const std::string tag = element_.children[i].name;
             ((index_in(schema::tags<Ts>, tag) ? (void)list.emplace_back(take_child<Ts>(i)) : (void)0), ...);
         }

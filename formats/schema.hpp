@@ -63,6 +63,14 @@ inline constexpr auto tags<BiasedCase> = names("case");
 template <>
 inline constexpr auto tags<Transition> = names("transition");
 template <>
+inline constexpr auto tags<Submodel> = names("submodel");
+template <>
+inline constexpr auto tags<Instance> = names("instance");
+template <>
+inline constexpr auto tags<Setting> = names("set");
+template <>
+inline constexpr auto tags<Share> = names("share");
+template <>
 inline constexpr auto tags<Measure> = names("instant", "accumulated", "time-average", "steady-state", "unreliability",
                                             "mttf", "mtbf");
 template <>
@@ -80,9 +88,11 @@ std::string_view tag_of(const T& value) {
 
 /// Elements whose text is code.
 inline constexpr auto code_elements = names("function", "input-gate", "output-gate");
+inline constexpr auto net_tags =
+    names("parameter", "place", "function", "input-gate", "output-gate", "timed", "instantaneous", "instance");
 inline constexpr auto input_tags = names("input", "inhibitor");
 inline constexpr auto output_tags = names("output");
-inline constexpr auto place_types = names("tokens", "int", "real");
+inline constexpr auto place_types = names("tokens", "int", "real", "queue");
 inline constexpr auto roles = names("none", "failure", "repair");
 inline constexpr auto memories = names("restart", "resume");
 inline constexpr auto marking_kinds = names("stable", "all");
@@ -132,6 +142,7 @@ void fields(auto& v, Reactivation& reactivation) {
 void fields(auto& v, Arc& arc) {
     v.code("place", arc.place);
     v.code("tokens", arc.tokens);
+    if (arc.kind != Arc::Kind::inhibitor) v.code("item", arc.item);
     if (arc.kind != Arc::Kind::inhibitor) v.name("gate", arc.gate);
 }
 
@@ -145,6 +156,7 @@ void fields(auto& v, Activity& activity) {
     v.name("name", activity.name);
     v.code("size", activity.size);
     if (timed) v.choice("role", activity.role, roles);
+    if (timed) v.code("failed-count", activity.failed_count);
     if (timed) v.choice("memory", activity.memory, memories);
     v.code("priority", activity.priority);
     if (!timed) v.code("weight", activity.weight);
@@ -214,6 +226,30 @@ void fields(auto& v, Governor& governor) {
     v.children(governor.parameters);
     v.children(governor.functions);
     v.children(governor.states);
+}
+
+void fields(auto& v, Setting& setting) {
+    v.name("parameter", setting.parameter);
+    v.code("value", setting.value);
+}
+
+void fields(auto& v, Share& share) {
+    v.name("place", share.place);
+    v.code("with", share.with);
+}
+
+void fields(auto& v, Instance& instance) {
+    v.name("name", instance.name);
+    v.name("of", instance.of);
+    v.code("size", instance.size);
+    v.drawn(instance.notes);
+    v.children(instance.settings);
+    v.children(instance.shares);
+}
+
+void fields(auto& v, Submodel& submodel) {
+    v.name("name", submodel.name);
+    v.children(submodel.items, net_tags);
 }
 
 void fields(auto& v, Model& model) {

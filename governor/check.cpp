@@ -8,6 +8,7 @@
 #include "engine/estimation/measure.hpp"
 #include "engine/simulation/dependencies.hpp"
 #include "governor/governor_builder.hpp"
+#include "governor/ready_made.hpp"
 
 namespace san {
 namespace {
@@ -42,6 +43,7 @@ void warn_of_zero_time_loops(const Net& net, Problems& problems) {
 
 void check_governor_name(const Model& model, const Text& name, Problems& problems) {
     std::vector<std::string> known = names_of<Governor>(model.items);
+    known.insert(known.end(), ready_made_governors.begin(), ready_made_governors.end());
     known.emplace_back(no_governor);
     if (std::find(known.begin(), known.end(), name.value) != known.end()) return;
     const std::string guess = did_you_mean(name.value, known);
@@ -53,6 +55,7 @@ void check_model(const Model& model, const Overrides& overrides, const Governor*
     try {
         NetBuilder builder(model, overrides, problems);
         check_names<Measure>(model, "measure", builder);
+        check_names<Submodel>(model, "submodel", builder);
         check_names<Governor>(model, "governor", builder);
         std::optional<double> horizon;
         for (const Measure* measure : all_of<Measure>(model.items)) {

@@ -25,7 +25,7 @@ public:
             const Governor::Transition& transition = state_->transitions[i];
             const bool ready = completion == nullptr ? !transition.needs_completion() && !transition.elapsed
                                                      : answers(transition, *completion) &&
-                                                           (!transition.elapsed || clocks.now >= deadlines_[i]);
+                                                           (!transition.elapsed || clocks.now() >= deadlines_[i]);
             if (ready && holds(transition, marking)) return move_to(transition.to, marking, clocks);
         }
         if (completion == nullptr) enter(marking, clocks);
@@ -35,10 +35,10 @@ public:
         marking.concern = no_activity;
         for (std::size_t i = 0; i < state_->transitions.size(); ++i) {
             const Governor::Transition& transition = state_->transitions[i];
-            const bool due = transition.elapsed && !transition.needs_completion() && deadlines_[i] == clocks.now;
+            const bool due = transition.elapsed && !transition.needs_completion() && deadlines_[i] == clocks.now();
             if (due && holds(transition, marking)) return move_to(transition.to, marking, clocks);
         }
-        clocks.set_timer(first_deadline_from(std::nextafter(clocks.now, never)));
+        clocks.set_timer(first_deadline_from(std::nextafter(clocks.now(), never)));
     }
 
     // The members of a family mostly share a rule, which is then evaluated once for a marking.
@@ -66,10 +66,12 @@ public:
         return {probabilities_, &rule.position};
     }
 
-    std::optional<double> weight_bias(ActivityId activity, Marking& marking) override {
-        const std::uint32_t index = rules(activity).time_or_weight;
-        if (index == Governor::none) return std::nullopt;
-        return marking.evaluate(governor_.weight_rules[index]);
+    void bias_weights(std::span<const ActivityId> contenders, std::span<double> weights, Marking& marking) override {
+        for (std::size_t i = 0; i < contenders.size(); ++i) {
+            const std::uint32_t index = rules(contenders[i]).time_or_weight;
+            marking.concern = contenders[i];
+            if (index != Governor::none) weights[i] = marking.evaluate(governor_.weight_rules[index]);
+        }
     }
 
     [[nodiscard]] std::string_view state_name() const override { return state_->name; }
@@ -96,8 +98,8 @@ private:
     }
 
     void enter(Marking& marking, Clocks& clocks) {
-        if (!state_->forced.empty()) clocks.force(state_->forced);
-        clocks.set_timer(state_->has_timers ? start_timers(marking, clocks.now) : never);
+        if (!state_->forced.empty()) clocks.force(state_->forced, Clocks::Force::required);
+        clocks.set_timer(state_->has_timers ? start_timers(marking, clocks.now()) : never);
     }
 
     double start_timers(Marking& marking, double now) {
@@ -106,7 +108,7 @@ private:
             const double wait = transition.elapsed ? marking.evaluate(*transition.elapsed) : never;
             if (!(wait >= 0))
                 throw ModelFault(fmt::format("'elapsed' is {}; it must be 0 or more", wait), transition.position);
-            deadlines_.push_back(add_fixed_delay(now, wait));
+            deadlines_.push_back(now + wait);
         }
         return first_deadline_from(now);
     }

@@ -6,6 +6,8 @@
 #include <boost/graph/breadth_first_search.hpp>
 #include <boost/graph/compressed_sparse_row_graph.hpp>
 
+#include "engine/simulation/pattern.hpp"
+
 namespace san {
 namespace {
 
@@ -18,7 +20,8 @@ public:
           builder_(builder),
           net_(builder.net()),
           horizon_(horizon),
-          context_{&builder.inner_scope(source.parameters, source.functions), "governor " + quote(source.name.value)} {}
+          context_{&builder.layout().inner_scope(source.parameters, source.functions),
+                   "governor " + quote(source.name.value)} {}
 
     std::unique_ptr<Compiled> build() {
         const std::size_t errors = builder_.problems().errors_raised();
@@ -73,14 +76,16 @@ private:
         state.name = source.name.value;
         state.time_biased = WorkList(net_.timed_count());
         const std::string where = fmt::format("state {} of {}", quote(state.name), context_.what);
+        forced_.assign(net_.timed_count(), false);
         if (!source.biases.empty()) state.rules.resize(net_.activity_count());
         for (const Bias& bias : source.biases) add_bias(bias, state, "a bias in " + where);
         for (ActivityId a = 0; a < state.rules.size(); ++a) {
             if (net_.is_timed(a) && state.rules[a].time_or_weight != Compiled::none) state.time_biased.add(a);
             check_rules(a, state.rules[a]);
         }
-        std::sort(state.forced.begin(), state.forced.end());
-        state.forced.erase(std::unique(state.forced.begin(), state.forced.end()), state.forced.end());
+        for (ActivityId a = 0; a < net_.timed_count(); ++a) {
+            if (forced_[a]) state.forced.push_back(a);
+        }
         for (const Transition& transition : source.transitions) {
             state.transitions.push_back(compile(transition, "a transition from " + where));
             state.has_timers = state.has_timers || transition.elapsed.given();
@@ -106,13 +111,20 @@ private:
             error(bias.weight.position,
                   what + " sets a 'weight', but matches no instantaneous activity; use a 'factor'");
         }
+        if (!sets_time && !bias.force.given() && !bias.weight.given() && bias.cases.empty()) {
+            builder_.problems().warning(bias.notes.position,
+                                        what + " does nothing; to undo an earlier one, write factor=\"1\"");
+        }
         Shared time;
         Shared weight;
         Shared cases;
         for (const ActivityId a : activities) {
             const Context context = builder_.context_of(a, context_, what);
             const bool timed = net_.is_timed(a);
-            if (timed && forces) state.forced.push_back(a);
+            // A replica's own names come first in it.
+            if (context.replica != nullptr) time = weight = cases = {};
+            if (net_.never_enabled(a)) continue;
+            if (timed && bias.force.given()) forced_[a] = forces;
             if (timed && sets_time) {
                 if (time.needs_compiling()) time = time_rule(bias, context);
                 state.rules[a].time_or_weight = time.rule;
@@ -142,8 +154,12 @@ private:
         Compiled::TimeRule rule;
         rule.position = bias.notes.position;
         if (bias.distribution) {
-            rule.law = builder_.law(*bias.distribution, context, shared.reads, &shared.uses_index);
-            if (rule.law.kind != DistributionKind::exponential) shared.reads.clear();
+            std::vector<CompiledExpression> parameters;
+            rule.law = builder_.law(*bias.distribution, context, parameters);
+            for (const CompiledExpression& parameter : parameters) {
+                if (rule.law.kind == DistributionKind::exponential) append(shared.reads, parameter.reads);
+                shared.uses_index = shared.uses_index || parameter.uses_index;
+            }
         } else {
             const CompiledExpression factor = positive(bias.factor, "factor", context);
             rule.factor = factor.formula;
@@ -272,10 +288,13 @@ private:
 
     std::vector<bool> timed_matches(const Text& patterns, const std::string& what) {
         const std::vector<ActivityId> activities = builder_.match(patterns, what);
-        if (!activities.empty() && !net_.is_timed(activities.front())) {
-            error(patterns.position, what +
-                                         " waits for an instantaneous activity, but a governor sees only timed ones; "
-                                         "use 'when' on the marking that follows");
+        for (const std::string_view pattern : words(patterns.value)) {
+            const auto first = std::find_if(activities.begin(), activities.end(),
+                                            [&](ActivityId a) { return matches(pattern, net_.details[a].name); });
+            if (first == activities.end() || net_.is_timed(*first)) continue;
+            error(patterns.position, fmt::format("{} waits for {}, but a governor sees only timed activities; use "
+                                                 "'when' on the marking that follows",
+                                                 what, quote(pattern)));
         }
         std::vector<bool> matched(net_.activity_count());
         for (const ActivityId a : activities) matched[a] = true;
@@ -303,6 +322,8 @@ private:
     Context context_;
     std::unique_ptr<Compiled> governor_ = std::make_unique<Compiled>();
     std::vector<std::string> names_;
+    /// In the state being compiled.
+    std::vector<bool> forced_;
     std::vector<std::pair<std::size_t, std::size_t>> edges_;
 };
 
@@ -310,6 +331,7 @@ private:
 
 std::unique_ptr<FiniteStateGovernor> compile_governor(const Governor& governor, NetBuilder& builder,
                                                       std::optional<double> horizon) {
+    builder.compiler().sampling_only = true;
     return GovernorBuilder(governor, builder, horizon).build();
 }
 

@@ -7,6 +7,7 @@
 
 #include "governor/check.hpp"
 #include "governor/governor_builder.hpp"
+#include "governor/ready_made.hpp"
 
 namespace san {
 namespace {
@@ -32,7 +33,7 @@ std::string governor_for(const Measure& measure, const Request& request) {
     return request.governor.value_or(measure.governor.given() ? measure.governor.value : std::string(no_governor));
 }
 
-// One job for each governor, without parameter values as yet.
+// Measures with horizons share a job if they share a governor. The jobs are without parameter values as yet.
 std::vector<Job> group_measures(const Model& model, const Request& request, Problems& problems) {
     const std::vector<std::string> known = names_of<Measure>(model.items);
     for (const std::string& name : request.measures) {
@@ -40,13 +41,35 @@ std::vector<Job> group_measures(const Model& model, const Request& request, Prob
             problems.error({}, fmt::format("no measure named {}{}", quote(name), choices(name, known)));
     }
     std::vector<Job> groups;
+    bool has_rewards = false;
     for (const Measure* measure : all_of<Measure>(model.items)) {
         if (!request.measures.empty() && !contains(request.measures, measure->name.value)) continue;
         const std::string governor = governor_for(*measure, request);
-        auto group =
-            std::find_if(groups.begin(), groups.end(), [&](const Job& job) { return job.governor == governor; });
-        if (group == groups.end()) group = groups.insert(group, {{}, {}, governor});
+        const std::optional<Method> method =
+            request.method && can_estimate(*request.method, measure->kind) ? request.method : std::nullopt;
+        const bool shares = has_horizon(measure->kind) && method != Method::bounds;
+        auto group = std::find_if(groups.begin(), groups.end(), [&](const Job& job) {
+            return shares && job.governor == governor && job.method == method &&
+                   has_horizon(find_named<Measure>(model.items, job.measures[0])->kind);
+        });
+        if (group == groups.end()) group = groups.insert(group, {{}, {}, governor, method});
+        has_rewards = has_rewards || !measure->failed.given() || measure->kind == Measure::Kind::steady_state;
         group->measures.push_back(measure->name.value);
+    }
+    if (request.method && !groups.empty() &&
+        std::none_of(groups.begin(), groups.end(), [](const Job& job) { return job.method; })) {
+        std::vector<std::string> valid;
+        for (std::size_t m = 0; m < method_names.size(); ++m) {
+            if (can_estimate(static_cast<Method>(m), find_named<Measure>(model.items, groups[0].measures[0])->kind))
+                valid.emplace_back(method_names[m]);
+        }
+        problems.error({}, fmt::format("method '{}' cannot estimate measure {}; choose {}", name_of(*request.method),
+                                       quote(groups[0].measures[0]), quoted_list(valid, "or")));
+    }
+    if ((request.options.variance || !request.options.distribution_points.empty()) && !has_rewards) {
+        problems.error({},
+                       "only a reward has a variance and a distribution; choose an instant, accumulated, time-average "
+                       "or steady-state measure");
     }
     return groups;
 }
@@ -56,6 +79,7 @@ std::vector<ParameterValues> sweep_points(const Model& model, const Request& req
     std::vector<std::string> known = names_of<Parameter>(model.items);
     for (const Job& group : groups) {
         const Governor* governor = governor_named(model, request, group.governor);
+        if (governor == nullptr && is_ready_made(group.governor)) append(known, constants_of(group.governor));
         if (governor == nullptr) continue;
         for (const Parameter& parameter : governor->parameters) known.push_back(parameter.name.value);
     }
@@ -81,6 +105,16 @@ std::vector<ParameterValues> sweep_points(const Model& model, const Request& req
     return points;
 }
 
+void check_options(const EstimatorOptions& options, Problems& problems) {
+    if (options.hybrid_k == 0 || options.splits == 0)
+        problems.error({}, "k and the number of splits must be 1 or more");
+    if (options.warm_up && !(*options.warm_up >= 0)) problems.error({}, "the warm-up must be 0 or more");
+    for (const std::string& name : options.sensitivities) {
+        if (std::count(options.sensitivities.begin(), options.sensitivities.end(), name) == 1) continue;
+        problems.error({}, fmt::format("the sensitivity to {} is asked for twice", quote(name)));
+    }
+}
+
 void check_settings(const RunSettings& settings, Problems& problems) {
     const Budget& budget = settings.budget;
     if (!(settings.confidence > 0 && settings.confidence < 1)) {
@@ -100,6 +134,7 @@ void check_settings(const RunSettings& settings, Problems& problems) {
 
 std::vector<Job> plan_study(const Model& model, const Request& request, Problems& problems) {
     check_settings(request.settings, problems);
+    check_options(request.options, problems);
     if (request.governor && !request.outside_governor) check_governor_name(model, Text(*request.governor), problems);
     const std::vector<Job> groups = group_measures(model, request, problems);
     std::vector<Job> jobs;
@@ -107,25 +142,46 @@ std::vector<Job> plan_study(const Model& model, const Request& request, Problems
         const Governor* outside = request.outside_governor ? &*request.outside_governor : nullptr;
         check_model(model, Overrides(point.begin(), point.end()), outside, problems);
         if (problems.has_errors()) return {};
-        for (const Job& group : groups) jobs.push_back({point, group.measures, group.governor});
+        for (const Job& group : groups) jobs.push_back({point, group.measures, group.governor, group.method});
+    }
+    return jobs;
+}
+
+std::vector<Job> checked_jobs(const Model& model, const Request& request, const StudyCallbacks& callbacks) {
+    Problems problems;
+    std::vector<Job> jobs = plan_study(model, request, problems);
+    if (jobs.empty() && !problems.has_errors()) {
+        problems.error(model.notes.position, "the model has no measure; add one, such as <unreliability>");
+    }
+    if (problems.has_errors()) throw InputError(problems);
+    for (const Problem& problem : problems.in_file_order()) {
+        if (callbacks.warning) callbacks.warning(problem);
     }
     return jobs;
 }
 
 CompiledJob compile_job(const Model& model, const Request& request, const Job& job) {
     Problems problems;
-    NetBuilder builder(model, Overrides(job.settings.begin(), job.settings.end()), problems);
+    const Overrides settings(job.settings.begin(), job.settings.end());
+    NetBuilder builder(model, settings, problems, request.options.sensitivities);
     CompiledJob compiled;
     for (const std::string& name : job.measures) {
         compiled.measures.push_back(compile_measure(*find_named<Measure>(model.items, name), builder));
     }
     if (const Governor* governor = governor_named(model, request, job.governor)) {
         compiled.change = compile_governor(*governor, builder, std::nullopt);
+    } else if (is_ready_made(job.governor)) {
+        compiled.change = make_ready_made(job.governor, compiled.measures, settings, builder);
     }
     if (problems.has_errors()) throw InputError(problems);
-    compiled.parameters = builder.parameters();
+    compiled.parameters = builder.layout().parameters;
     for (const auto& setting : job.settings) {
         if (find_named<Parameter>(model.items, setting.first) == nullptr) compiled.parameters.push_back(setting);
+    }
+    for (const std::string& name : request.options.sensitivities) {
+        const auto varied = std::find_if(compiled.parameters.begin(), compiled.parameters.end(),
+                                         [&](const auto& p) { return p.first == name; });
+        compiled.varied_values.push_back(varied->second);
     }
     compiled.net = builder.finish();
     return compiled;

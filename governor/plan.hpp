@@ -12,6 +12,9 @@ namespace san {
 /// Checks the model and the request, and lists the jobs that the request makes. None, if there is an error.
 std::vector<Job> plan_study(const Model& model, const Request& request, Problems& problems);
 
+/// The same, but throwing InputError, and passing warnings on.
+std::vector<Job> checked_jobs(const Model& model, const Request& request, const StudyCallbacks& callbacks);
+
 struct CompiledJob {
     Net net;
     std::vector<CompiledMeasure> measures;
@@ -19,6 +22,8 @@ struct CompiledJob {
     std::unique_ptr<ChangeOfMeasure> change;
     /// The model's parameters, and any of the governor's that were set.
     ParameterValues parameters;
+    /// Of the parameters for which derivatives are wanted.
+    std::vector<double> varied_values;
 };
 
 /// Throws InputError.

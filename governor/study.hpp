@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "engine/estimation/method.hpp"
 #include "engine/estimation/runner.hpp"
-#include "engine/estimation/trace.hpp"
 #include "engine/model/fault.hpp"
 #include "engine/model/model.hpp"
 #include "engine/model/problems.hpp"
@@ -29,6 +29,9 @@ struct Request {
     std::optional<Governor> outside_governor;
     /// Every combination of values is run, the last parameter varying fastest.
     std::vector<Sweep> sweeps;
+    /// For the measures that it can estimate. Without one, a valid method is picked for each.
+    std::optional<Method> method;
+    EstimatorOptions options;
     /// An empty budget means a precision of 1%, or a minute. A time limit is for the whole study.
     RunSettings settings;
 };
@@ -38,6 +41,7 @@ struct Job {
     ParameterValues settings;
     std::vector<std::string> measures;
     std::string governor;
+    std::optional<Method> method;
 };
 
 struct StudyCallbacks {
@@ -61,7 +65,12 @@ void check_study(const Model& model, const Request& request, Problems& problems)
 /// Throws InputError before anything runs, or StudyFault.
 std::vector<Result> run_study(const Model& model, const Request& request, const StudyCallbacks& callbacks = {});
 
-/// Replays one replication, counted from 1, of a request that makes one job. The results hold its scores.
+/// The exact values, for a Markovian model; governors, methods and budgets play no part. Throws as `run_study` does.
+std::vector<Result> solve_study(const Model& model, const Request& request, std::uint32_t most_states,
+                                const StudyCallbacks& callbacks = {});
+
+/// Replays one replication, counted from 1, of the request's first job; 0 stands for the pilot runs before them.
+/// The results hold its scores, for a method that has any.
 std::vector<Result> trace_study(const Model& model, const Request& request, std::uint64_t replication,
                                 const std::function<void(const TraceStep&)>& report);
 

@@ -48,7 +48,37 @@ double Uniform::log_survival(double t) const {
     return t >= high ? -never : log_of_survival((t - low) / (high - low), (high - t) / (high - low));
 }
 
-double Gamma::log_survival(double t) const { return gamma_log_tail(shape, t / scale); }
+double Gamma::log_survival(double t) const {
+    const double x = t / scale;
+    if (!is_short_erlang() || x > 1e15) return gamma_log_tail(shape, x);
+    // Poisson terms: fewer stages than all have ended, or, where that is nearly sure, all of them and more.
+    double term = 1;
+    double sum = 0;
+    for (int stage = 1; stage <= shape; ++stage) {
+        sum += term;
+        term *= x / stage;
+    }
+    if (x > shape / 2) return std::log(sum) - x;
+    double ended = 0;
+    for (double stage = shape + 1; term > 1e-17 * ended; ++stage) {
+        ended += term;
+        term *= x / stage;
+    }
+    return -std::log1p(ended / sum);
+}
+
+// The number of stages that have ended by that age is Poisson, cut off below the shape.
+double Gamma::sample_given(double age, Random& random) const {
+    std::array<double, 16> shares{1};
+    const auto stages = static_cast<std::uint32_t>(shape);
+    double total = 1;
+    for (std::uint32_t i = 1; i < stages; ++i) total += shares[i] = shares[i - 1] * std::min(age / scale, 1e15) / i;
+    double time = 0;
+    for (std::uint32_t i = pick({shares.data(), stages}, total * random.uniform()); i < stages; ++i)
+        time += random.exponential();
+    return scale * time;
+}
+
 double Gamma::log_density(double t) const { return gamma_log_density(shape, t / scale) - std::log(scale); }
 double Gamma::inverse(double h) const { return scale * gamma_tail_inverse(shape, h); }
 double Gamma::sample(Random& random) const { return boost::random::gamma_distribution<double>(shape, scale)(random); }
@@ -141,12 +171,17 @@ double Hyperexponential::inverse(double h) const {
     return t;
 }
 
-double Hyperexponential::sample(Random& random) const {
+double Hyperexponential::sample(Random& random) const { return sample_given(0, random); }
+
+// Having lasted so long, it is in each phase with probability p exp(-r age) / S(age).
+double Hyperexponential::sample_given(double age, Random& random) const {
+    const double tail = age > 0 ? log_survival(age) : 0;
     double u = random.uniform();
     double rate = 0;
     for (std::size_t i = 0; i < phases.size() && u >= 0; i += 2) {
-        if (phases[i] > 0) rate = phases[i + 1];
-        u -= phases[i];
+        if (phases[i] == 0) continue;
+        rate = phases[i + 1];
+        u -= age > 0 ? phases[i] * std::exp(-rate * age - tail) : phases[i];
     }
     return random.exponential() / rate;
 }

@@ -103,6 +103,10 @@ struct Gamma {
     [[nodiscard]] double sample(Random& random) const;
     [[nodiscard]] static Support support() { return {}; }
     [[nodiscard]] double mean() const { return shape * scale; }
+    /// For a few whole stages, closed forms are much faster than the incomplete gamma function.
+    [[nodiscard]] bool is_short_erlang() const { return shape <= 16 && shape == std::floor(shape); }
+    /// For a short Erlang only.
+    [[nodiscard]] double sample_given(double age, Random& random) const;
     bool operator==(const Gamma&) const = default;
 };
 
@@ -175,6 +179,7 @@ struct Hyperexponential {
     [[nodiscard]] double sample(Random& random) const;
     [[nodiscard]] static Support support() { return {}; }
     [[nodiscard]] double mean() const;
+    [[nodiscard]] double sample_given(double age, Random& random) const;
     bool operator==(const Hyperexponential& other) const;
 };
 

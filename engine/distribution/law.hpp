@@ -83,7 +83,10 @@ public:
 
     [[nodiscard]] double sample_given(double age, Random& random) const {
         if (const auto* exponential = as<Exponential>()) return exponential->sample(random);
+        if (const auto* gamma = as<Gamma>(); gamma != nullptr && gamma->is_short_erlang())
+            return gamma->sample_given(age, random);
         if (age == 0) return sample(random);
+        if (const auto* mixture = as<Hyperexponential>()) return mixture->sample_given(age, random);
         return time_to_gather(age, as<Deterministic>() != nullptr ? 0 : random.exponential());
     }
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstdint>
 #include <limits>
+#include <span>
 
 namespace san {
 
@@ -57,5 +58,15 @@ private:
 
     std::array<std::uint64_t, 4> state_{};
 };
+
+/// The share in which `point` falls when they are laid end to end. An empty one is never picked, whatever the rounding.
+inline std::uint32_t pick(std::span<const double> shares, double point) {
+    std::uint32_t picked = 0;
+    for (std::uint32_t i = 0; i < shares.size() && point >= 0; ++i) {
+        if (shares[i] > 0) picked = i;
+        point -= shares[i];
+    }
+    return picked;
+}
 
 }  // namespace san

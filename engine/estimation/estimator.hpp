@@ -1,27 +1,36 @@
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <vector>
 
+#include "engine/estimation/batches.hpp"
+#include "engine/estimation/joint_moments.hpp"
 #include "engine/estimation/moments.hpp"
 #include "engine/estimation/result.hpp"
+#include "engine/simulation/path.hpp"
 
 namespace san {
+
+/// What a random stream is for, beside a replication's own; splits take one each from the last on.
+enum StreamPurpose : std::uint64_t { pilot_streams = 1, long_run_streams, split_streams };
 
 /// All that is kept of some replications. Its size does not grow with their number.
 struct Tally {
     std::uint64_t replications = 0;
     std::uint64_t events = 0;
     std::vector<Moments> scores;
+    std::vector<JointMoments> joint;
     std::vector<std::uint64_t> counts;
+    Batches batches;
 
     void merge(const Tally& other) {
         replications += other.replications;
         events += other.events;
         for (std::size_t i = 0; i < scores.size(); ++i) scores[i].merge(other.scores[i]);
         for (std::size_t i = 0; i < counts.size(); ++i) counts[i] += other.counts[i];
+        for (std::size_t i = 0; i < joint.size(); ++i) joint[i].merge(other.joint[i]);
+        batches.merge(other.batches);
     }
 };
 
@@ -33,11 +42,11 @@ public:
     Sampler& operator=(const Sampler&) = delete;
     virtual ~Sampler() = default;
 
-    /// What is added depends on the seed and the number alone, not on what was sampled before.
+    /// What is added depends on the seed and the number alone, not on which thread sampled what.
     virtual void sample(std::uint64_t seed, std::uint64_t replication, Tally& tally) = 0;
 };
 
-/// A way to turn independent replications into results. Immutable, and shared by threads.
+/// A way to turn replications into results. Shared by threads.
 class Estimator {
 public:
     Estimator() = default;
@@ -46,8 +55,9 @@ public:
     virtual ~Estimator() = default;
 
     [[nodiscard]] virtual Tally empty_tally() const = 0;
-    /// The sampler throws Interrupted soon after `stop` becomes true.
-    [[nodiscard]] virtual std::unique_ptr<Sampler> new_sampler(const std::atomic<bool>& stop) const = 0;
+    /// If replications continue earlier ones: they must be sampled in blocks of this size, each begun in its turn.
+    [[nodiscard]] virtual std::optional<std::uint64_t> dependent_block_size() const { return std::nullopt; }
+    [[nodiscard]] virtual std::unique_ptr<Sampler> new_sampler(const Probe& probe) const = 0;
     [[nodiscard]] virtual std::vector<Result> results(const Tally& tally, double confidence) const = 0;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <set>
+#include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -13,19 +14,23 @@ namespace san {
 /// measures are 0 on all of them, by following whatever else could happen meanwhile, or else refuses the force.
 class ForceCheck {
 public:
-    /// `open` are the measures still to be read. Throws a ModelFault unless they are shown to stay 0.
-    void verify(Path& path, std::span<const CompiledMeasure* const> open);
+    /// `open` are the measures still to be read. Nothing if they are shown to stay 0.
+    std::optional<ModelFault> objection(Path& path, std::span<const CompiledMeasure* const> open);
 
-    [[noreturn]] static void refuse(const CompiledMeasure& measure, const std::string& how);
+    static ModelFault refusal(const CompiledMeasure& measure, const std::string& how);
 
 private:
-    void search(Path& path, std::span<const CompiledMeasure* const> open);
+    void find_relevant(const Net& net, std::span<const ActivityId> forced,
+                       std::span<const CompiledMeasure* const> open);
+    [[nodiscard]] std::optional<ModelFault> search(Path& path) const;
 
-    /// The measures and forced activities for which `relevant_` and `verified_` were found.
+    /// The measures and forced activities for which the rest was found.
     std::vector<const CompiledMeasure*> measures_;
     std::vector<ActivityId> forced_;
     std::vector<bool> relevant_;
-    std::set<std::vector<double>> verified_;
+    /// Places that nothing reads, such as counters.
+    std::vector<Slot> unread_;
+    std::map<std::vector<double>, std::optional<ModelFault>> verdicts_;
 };
 
 }  // namespace san

@@ -18,6 +18,18 @@ constexpr double fewest_paths_behind_variance = 10;
 // The most likely that something can be if none of n paths showed it.
 double unseen_chance(double n, double confidence) { return -std::expm1(std::log((1 - confidence) / 2) / n); }
 
+// Clopper and Pearson's exact interval.
+Estimate proportion(double hits, double n, double confidence) {
+    const double tail = (1 - confidence) / 2;
+    Estimate estimate;
+    estimate.value = hits / n;
+    estimate.low = boost::math::ibeta_inv(hits, n - hits + 1, tail, Policy());
+    estimate.high = hits == n ? 1 : boost::math::ibetac_inv(hits + 1, n - hits, tail, Policy());
+    return estimate;
+}
+
+}  // namespace
+
 Estimate without_hits(double n, const ScoreKind& kind, double confidence) {
     Estimate estimate;
     estimate.value = 0;
@@ -30,16 +42,6 @@ Estimate without_hits(double n, const ScoreKind& kind, double confidence) {
     estimate.warnings.push_back(
         {"no-hits", fmt::format("none of {} paths scored, so {}; {}", n,
                                 estimate.high ? "only an upper bound is known" : "nothing bounds the value", advice)});
-    return estimate;
-}
-
-// Clopper and Pearson's exact interval.
-Estimate proportion(double hits, double n, double confidence) {
-    const double tail = (1 - confidence) / 2;
-    Estimate estimate;
-    estimate.value = hits / n;
-    estimate.low = boost::math::ibeta_inv(hits, n - hits + 1, tail, Policy());
-    estimate.high = hits == n ? 1 : boost::math::ibetac_inv(hits + 1, n - hits, tail, Policy());
     return estimate;
 }
 
@@ -74,7 +76,37 @@ void warn_if_thin(Estimate& estimate, const Moments& scores, const ScoreKind& ki
                      kind.weighted ? ", or bias the rare activities and cases that matter most" : "")});
 }
 
-}  // namespace
+Estimate too_few_paths(std::optional<double> value) {
+    Estimate estimate;
+    estimate.value = value;
+    estimate.thin = true;
+    estimate.warnings.push_back(
+        value ? Warning{"few-paths", "so few paths give no interval; run more replications"}
+              : Warning{"no-paths", "the run was stopped before enough paths had ended; give it more time"});
+    return estimate;
+}
+
+Estimate Estimate::mapped(double offset, double factor) const {
+    const auto map = [&](const std::optional<double>& x) {
+        return x ? std::optional(offset + factor * *x) : std::nullopt;
+    };
+    return {map(value), map(factor < 0 ? high : low), map(factor < 0 ? low : high), warnings,
+            thin,       final || factor == 0};
+}
+
+Estimate estimate_variance(const Moments& scores, const ScoreKind& kind, double confidence) {
+    const auto n = static_cast<double>(scores.count());
+    const double variance = std::pow(scores.standard_deviation(), 2);
+    if (n < 2) return too_few_paths(std::nullopt);
+    if (variance == 0)
+        return kind.certain ? Estimate::exactly(0) : without_hits(n, {0, never, false, kind.weighted}, confidence);
+    // The variance of a sample variance is (m4 - m2^2) / n, and 2 m2^2 / n^2 more.
+    const double relative_variance = std::max(0.0, 1 / scores.effective_size_of_variance() - 1 / n) + 2 / (n * (n - 1));
+    const double half_width = student_factor(confidence, n - 1) * variance * std::sqrt(relative_variance);
+    Estimate estimate{variance, std::max(0.0, variance - half_width), variance + half_width, {}};
+    warn_if_thin(estimate, scores, kind);
+    return estimate;
+}
 
 std::optional<double> Estimate::relative_error() const {
     if (!value || !low || !high || *value == 0) return std::nullopt;
@@ -89,11 +121,7 @@ double student_factor(double confidence, double degrees_of_freedom) {
 Estimate estimate_mean(const Moments& scores, const ScoreKind& kind, double confidence) {
     const auto n = static_cast<double>(scores.count());
     Estimate estimate;
-    if (n == 0) {
-        estimate.thin = true;
-        estimate.warnings.push_back({"no-paths", "the run was stopped before any path had ended; give it more time"});
-        return estimate;
-    }
+    if (n == 0) return too_few_paths(std::nullopt);
     const double mean = scores.mean();
     if (scores.hits() == 0) {
         estimate = without_hits(n, kind, confidence);
@@ -102,9 +130,7 @@ Estimate estimate_mean(const Moments& scores, const ScoreKind& kind, double conf
     } else if (kind.indicator && !kind.weighted) {
         estimate = proportion(static_cast<double>(scores.hits()), n, confidence);
     } else if (n == 1) {
-        estimate.value = mean;
-        estimate.thin = true;
-        estimate.warnings.push_back({"few-paths", "one path gives no interval; run more replications"});
+        estimate = too_few_paths(mean);
     } else if (scores.standard_deviation() <= 1e-12 * std::abs(mean)) {
         estimate = without_variation(mean, n, kind, confidence);
     } else {

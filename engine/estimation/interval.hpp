@@ -21,6 +21,16 @@ struct ScoreKind {
 /// The mean of independent scores, with an interval that claims no more than the sample shows.
 Estimate estimate_mean(const Moments& scores, const ScoreKind& kind, double confidence);
 
+/// The variance of independent scores that are not weighted.
+Estimate estimate_variance(const Moments& scores, const ScoreKind& kind, double confidence);
+
+// The cases in which a sample gives no ordinary interval.
+Estimate too_few_paths(std::optional<double> value);
+Estimate without_hits(double n, const ScoreKind& kind, double confidence);
+Estimate without_variation(double value, double n, const ScoreKind& kind, double confidence);
+/// Marks and warns of an estimate that a few of these scores carry.
+void warn_if_thin(Estimate& estimate, const Moments& scores, const ScoreKind& kind);
+
 /// The multiple of a standard error that gives this two-sided confidence.
 double student_factor(double confidence, double degrees_of_freedom);
 

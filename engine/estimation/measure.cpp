@@ -46,6 +46,7 @@ void compile_impulse(const Impulse& impulse, CompiledMeasure& measure, const Con
             what + " names no timed activity, and only those count at an instant; use <accumulated>");
     }
     for (const ActivityId a : activities) {
+        if (builder.net().never_enabled(a)) continue;
         const CompiledExpression reward =
             builder.compiler().expression(impulse.reward, builder.context_of(a, context, what));
         if (measure.kind == Kind::instant && !builder.net().is_timed(a)) continue;
@@ -105,10 +106,28 @@ bool holds_if_defined(const Formula& predicate, Marking& marking) {
     }
 }
 
-Warning unstable_failure_warning(std::uint64_t paths) {
-    return {"unstable-failure", fmt::format("on {} paths 'failed' held only in unstable markings, which do not count; "
-                                            "to count them, give the measure markings=\"all\"",
-                                            paths)};
+Warning unstable_failure_warning() {
+    return {"unstable-failure",
+            "on some paths 'failed' held only in unstable markings, which do not count; to count them, "
+            "give the measure markings=\"all\""};
+}
+
+Result result_for(const CompiledMeasure& measure, std::size_t time) {
+    Result result;
+    result.measure = measure.name;
+    if (!measure.times.empty()) result.time = measure.times[time];
+    if (measure.kind == Kind::accumulated || measure.kind == Kind::time_average) result.from = measure.from;
+    return result;
+}
+
+Estimate infinite_mean(const CompiledMeasure& measure) {
+    Estimate estimate;
+    estimate.final = true;
+    estimate.warnings.push_back(
+        {"infinite", measure.kind == Kind::mttf
+                         ? "the mean is infinite: the model can reach a marking from which it never fails"
+                         : "the mean is infinite: in the long run the model does not fail again"});
+    return estimate;
 }
 
 }  // namespace san

@@ -47,6 +47,10 @@ double evaluate_reward(const Formula& reward, const CompiledMeasure& measure, Ma
 
 /// For a look at `failed` in an unstable marking that does not count, where it need not even have a value.
 bool holds_if_defined(const Formula& predicate, Marking& marking);
-Warning unstable_failure_warning(std::uint64_t paths);
+Warning unstable_failure_warning();
+
+/// A result for the measure, at the time with this number if it has any.
+Result result_for(const CompiledMeasure& measure, std::size_t time = 0);
+Estimate infinite_mean(const CompiledMeasure& measure);
 
 }  // namespace san

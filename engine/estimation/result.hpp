@@ -1,8 +1,10 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -16,6 +18,8 @@ struct Warning {
 
 /// A number with its confidence interval. What is unknown or unbounded is missing.
 struct Estimate {
+    static Estimate exactly(double value) { return {value, value, value, {}, false, true}; }
+
     std::optional<double> value;
     std::optional<double> low;
     std::optional<double> high;
@@ -27,7 +31,40 @@ struct Estimate {
 
     /// The interval's longer arm over the value.
     [[nodiscard]] std::optional<double> relative_error() const;
+    /// The estimate of `offset + factor * x`.
+    [[nodiscard]] Estimate mapped(double offset, double factor) const;
 };
+
+/// What a result says of its measure. A scaled derivative is multiplied by the parameter's value.
+enum class Statistic {
+    mean,
+    variance,
+    distribution,
+    exceedance,
+    derivative,
+    scaled_derivative,
+    lower_bound,
+    upper_bound,
+    derivative_lower_bound,
+    derivative_upper_bound,
+    scaled_derivative_lower_bound,
+    scaled_derivative_upper_bound,
+};
+
+constexpr std::array<std::string_view, 12> statistic_names{"mean",
+                                                           "variance",
+                                                           "distribution",
+                                                           "exceedance",
+                                                           "derivative",
+                                                           "scaled-derivative",
+                                                           "lower-bound",
+                                                           "upper-bound",
+                                                           "derivative-lower-bound",
+                                                           "derivative-upper-bound",
+                                                           "scaled-derivative-lower-bound",
+                                                           "scaled-derivative-upper-bound"};
+
+constexpr std::string_view name_of(Statistic statistic) { return statistic_names[static_cast<std::size_t>(statistic)]; }
 
 using ParameterValues = std::vector<std::pair<std::string, double>>;
 
@@ -35,12 +72,19 @@ struct Result {
     std::string measure;
     std::optional<double> from;
     std::optional<double> time;
+    Statistic statistic = Statistic::mean;
+    /// For a distribution, where it is read; for a derivative, the parameter.
+    std::optional<double> point;
+    std::string with_respect_to;
     ParameterValues parameters;
     std::string governor;
+    std::string method;
     Estimate estimate;
     double confidence = 0;
     std::uint64_t replications = 0;
     std::uint64_t events = 0;
+    /// Of the Markov chain, for an exact result.
+    std::optional<std::uint64_t> states;
     double seconds = 0;
 };
 

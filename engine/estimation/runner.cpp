@@ -97,13 +97,14 @@ private:
     void work() {
         std::unique_lock lock(mutex_, std::defer_lock);
         try {
-            const std::unique_ptr<Sampler> sampler = estimator_.new_sampler(stop_);
+            const std::unique_ptr<Sampler> sampler = estimator_.new_sampler({&stop_});
             for (lock.lock();;) {
                 room_.wait(lock,
                            [&] { return stop_ || finished_.size() < blocks_ahead_per_thread * settings_.threads; });
                 if (stop_ || handed_out_ == limit_) return;
                 const std::uint64_t first = handed_out_;
-                const std::uint64_t count = std::min(block_size(first), limit_ - first);
+                const std::uint64_t count =
+                    std::min(estimator_.dependent_block_size().value_or(block_size(first)), limit_ - first);
                 handed_out_ += count;
                 lock.unlock();
                 Block block = sample(*sampler, first, count);
@@ -139,7 +140,10 @@ private:
             fault_ = block.fault;
             total_.merge(block.tally);
             merged_ += block.count;
-            if (fault_ || merged_ == limit_ || precise_enough()) end(End::budget);
+            // A model in which nothing happens must come to an end too.
+            const bool enough_events =
+                settings_.budget.events && std::max(total_.events, merged_) >= *settings_.budget.events;
+            if (fault_ || merged_ == limit_ || enough_events || precise_enough()) end(End::budget);
         }
         room_.notify_all();
     }
@@ -167,7 +171,8 @@ private:
             const bool cancelled = callbacks.cancelled && callbacks.cancelled();
             lock.lock();
             if (cancelled) return end(End::cancelled);
-            if (!budget.seconds && !budget.replications && is_hopeless(progress.results)) return end(End::hopeless);
+            if (!budget.seconds && !budget.replications && !budget.events && is_hopeless(progress.results))
+                return end(End::hopeless);
         }
     }
 
@@ -175,7 +180,7 @@ private:
         return elapsed() > seconds_of_patience &&
                std::all_of(results.begin(), results.end(), [&](const Result& result) {
                    const Estimate& e = result.estimate;
-                   const bool may_be_zero = e.value && e.low.value_or(-never) <= 0 && e.high.value_or(never) >= 0;
+                   const bool may_be_zero = e.low.value_or(-never) <= 0 && e.high.value_or(never) >= 0;
                    return result.replications >= fewest_for_precision &&
                           (may_be_zero || is_precise(result, settings_.budget.precision.value_or(0)));
                });
@@ -186,6 +191,10 @@ private:
         double total = budget.seconds.value_or(never);
         if (budget.replications && done > 0) {
             total = std::min(total, elapsed() * static_cast<double>(limit_) / static_cast<double>(done));
+        }
+        if (budget.events && results[0].events > 0) {
+            total = std::min(total,
+                             elapsed() * static_cast<double>(*budget.events) / static_cast<double>(results[0].events));
         }
         if (budget.precision) {
             double worst = 0;

@@ -15,6 +15,8 @@ struct Budget {
     /// The largest relative error of any result.
     std::optional<double> precision;
     std::optional<double> seconds;
+    /// Checked between blocks, so a run goes a little over.
+    std::optional<std::uint64_t> events = std::nullopt;
 };
 
 struct RunSettings {

@@ -53,6 +53,10 @@ enum class Op : std::uint8_t {
     // places
     store,     // place target = a
     store_at,  // the place whose slot number is in b = a
+    // queues, in dimension b
+    queue_length,
+    queue_push,    // a joins the back
+    queue_remove,  // the first item equal to a leaves, and the rest move up
     // control; target is the signed distance to jump
     jump,
     jump_less,
@@ -83,10 +87,12 @@ struct Formula {
     bool operator==(const Formula&) const = default;
 };
 
+/// What the unused end of a queue holds.
+constexpr double no_item = -1;
+
 /// How an index becomes a slot.
 struct Dimension {
     Slot first = 0;
-    Slot stride = 1;
     Slot size = 0;
     std::string name;
 };

@@ -2,7 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <numeric>
+#include <algorithm>
+#include <utility>
 
 #include "engine/expression/emitter.hpp"
 #include "engine/expression/machine.hpp"
@@ -19,6 +20,13 @@ auto parse_or_report(const Text& text, const Context& context, Problems& problem
         problems.error(text.position_at(error.offset), fmt::format("in {}: {}", context.what, error.what()));
         return std::nullopt;
     }
+}
+
+std::vector<std::pair<Slot, Slot>> extents_of(const std::vector<const PlaceSymbol*>& places) {
+    std::vector<std::pair<Slot, Slot>> extents;
+    extents.reserve(places.size());
+    for (const PlaceSymbol* place : places) extents.emplace_back(place->first, place->size);
+    return extents;
 }
 
 }  // namespace
@@ -93,9 +101,17 @@ std::optional<double> Compiler::value_of(ParameterSymbol& parameter, std::string
                         fmt::format("parameter {} is defined in terms of itself; break the circle", quote(name)));
     } else if (parameter.state == ParameterSymbol::State::waiting) {
         parameter.state = ParameterSymbol::State::evaluating;
-        if (parameter.code->given()) {
-            parameter.value = constant(*parameter.code, {parameter.scope, "the value of parameter " + quote(name)});
+        const Context context{parameter.scope, "the value of parameter " + quote(name), parameter.index, false, true};
+        const std::optional<std::size_t> asked = std::exchange(variant, std::nullopt);
+        if (parameter.code->given()) parameter.value = constant(*parameter.code, context);
+        for (std::size_t v = 0; parameter.value && v < variant_count; ++v) {
+            variant = v;
+            parameter.variants.push_back(constant(*parameter.code, context).value_or(*parameter.value));
         }
+        variant = asked;
+        if (parameter.value) parameter.shift();
+        const auto stays = [&](double value) { return value == parameter.value; };
+        if (std::all_of(parameter.variants.begin(), parameter.variants.end(), stays)) parameter.variants.clear();
         parameter.state = ParameterSymbol::State::done;
     }
     return parameter.value;
@@ -127,22 +143,34 @@ Slot Compiler::temporary(std::size_t number) {
     return temporaries_[number];
 }
 
-Slot Compiler::total_of(const PlaceSymbol& array) {
-    const auto [entry, is_new] = total_slots_.try_emplace(&array);
-    if (is_new) {
-        const auto first = code_.memory.begin() + array.first;
-        Total total{new_slot(std::accumulate(first, first + array.size, 0.0)), std::vector<Slot>(array.size)};
-        std::iota(total.members.begin(), total.members.end(), array.first);
-        entry->second = total.slot;
-        is_total_.insert(total.slot);
-        totals_.push_back(std::move(total));
+Slot Compiler::total_of(const std::vector<const PlaceSymbol*>& places) {
+    const auto [entry, is_new] = total_slots_.try_emplace(extents_of(places));
+    if (!is_new) return entry->second;
+    Total total;
+    for (const auto& [first, size] : entry->first) {
+        for (Slot i = 0; i < size; ++i) total.members.push_back(first + i);
     }
+    // A place that replicas share counts once.
+    std::sort(total.members.begin(), total.members.end());
+    total.members.erase(std::unique(total.members.begin(), total.members.end()), total.members.end());
+    double sum = 0;
+    for (const Slot member : total.members) sum += code_.memory[member];
+    entry->second = total.slot = new_slot(sum);
+    total_numbers_[total.slot] = totals_.size();
+    totals_.push_back(std::move(total));
     return entry->second;
 }
 
-std::uint32_t Compiler::dimension_of(const PlaceSymbol& array) {
-    const auto [entry, is_new] = dimensions_.try_emplace(&array, static_cast<std::uint32_t>(code_.dimensions.size()));
-    if (is_new) code_.dimensions.push_back({array.first, 1, array.size, array.name});
+Slot Compiler::table_of(const std::vector<const PlaceSymbol*>& places) {
+    const auto [entry, is_new] = tables_.try_emplace(extents_of(places), static_cast<Slot>(code_.memory.size()));
+    for (std::size_t i = 0; is_new && i < places.size(); ++i) new_slot(places[i]->first);
+    return entry->second;
+}
+
+std::uint32_t Compiler::number_of(const Dimension& dimension) {
+    const auto [entry, is_new] = dimensions_.try_emplace({dimension.first, dimension.size, dimension.name},
+                                                         static_cast<std::uint32_t>(code_.dimensions.size()));
+    if (is_new) code_.dimensions.push_back(dimension);
     return entry->second;
 }
 

@@ -5,7 +5,6 @@
 #include <optional>
 #include <string>
 #include <unordered_map>
-#include <unordered_set>
 #include <vector>
 
 #include "engine/expression/bytecode.hpp"
@@ -23,8 +22,14 @@ struct Context {
     std::optional<double> index = std::nullopt;
     /// For code that will never run: its names must be right, but its values need not be.
     bool only_check = false;
+    /// Whether a varied parameter may stand here.
+    bool smooth = false;
+    /// For code that is written elsewhere about an activity of a submodel: that replica's names come first.
+    Scope* replica = nullptr;
 
-    [[nodiscard]] Context about(std::string other) const { return {scope, std::move(other), index, only_check}; }
+    [[nodiscard]] Context about(std::string other) const {
+        return {scope, std::move(other), index, only_check, smooth, replica};
+    }
 };
 
 /// A slot that stands for several places. It counts as written whenever one of them is, and holds their sum if they are
@@ -56,7 +61,10 @@ struct CompiledExpression {
     std::optional<double> constant;
     bool may_be_negative = false;
     std::vector<Slot> reads;
+    /// Whether it would differ for another activity.
     bool uses_index = false;
+    /// Whether a varied parameter stands in it.
+    bool varies = false;
     /// False if a problem was reported, or the code was only checked; the formula then gives 0.
     bool valid = true;
 };
@@ -70,6 +78,7 @@ public:
     CompiledExpression expression(const Expression& part, const Code& code, const Context& context);
     /// For code that may not depend on the marking. Missing if a problem was reported.
     std::optional<double> constant(const Code& code, const Context& context);
+    std::optional<double> constant(const Expression& part, const Code& code, const Context& context);
     std::optional<std::vector<double>> constant_list(const Code& code, const Context& context);
     std::optional<std::int64_t> whole_constant(const Code& code, const Context& context, std::int64_t least,
                                                std::int64_t most);
@@ -88,6 +97,12 @@ public:
     [[nodiscard]] Bytecode& bytecode() { return code_; }
     [[nodiscard]] const std::vector<Total>& totals() const { return totals_; }
 
+    /// How many variants a parameter has, and which of them is compiled in place of its value.
+    std::size_t variant_count = 0;
+    std::optional<std::size_t> variant;
+    /// Set once what is compiled no longer affects the true model, and so may use any parameter.
+    bool sampling_only = false;
+
 private:
     friend class Assembler;
     friend class Emitter;
@@ -95,29 +110,35 @@ private:
     template <class Tree, class Parse>
     const Tree* parsed(std::unordered_map<const Text*, std::optional<Tree>>& cache, const Text& text,
                        const Context& context, Parse parse);
-    std::optional<double> constant(const Expression& part, const Code& code, const Context& context);
     /// Whether the slot is a place or a total.
-    [[nodiscard]] bool is_marking(Slot slot) const { return slot < place_slots_ || is_total_.contains(slot); }
+    [[nodiscard]] bool is_marking(Slot slot) const { return slot < place_slots_ || total_numbers_.contains(slot); }
     Slot new_slot(double value);
     Slot constant_slot(double value);
     Slot temporary(std::size_t number);
-    Slot total_of(const PlaceSymbol& array);
-    std::uint32_t dimension_of(const PlaceSymbol& array);
+    Slot total_of(const std::vector<const PlaceSymbol*>& places);
+    [[nodiscard]] const std::vector<Slot>& members_of(Slot total) const {
+        return totals_[total_numbers_.at(total)].members;
+    }
+    /// The first of a run of constants that are the places' first slots.
+    Slot table_of(const std::vector<const PlaceSymbol*>& places);
+    std::uint32_t number_of(const Dimension& dimension);
     std::uint32_t position_of(const Text& text, std::size_t offset);
 
     Problems& problems_;
     Bytecode code_{{}, {}, {Position()}, {}, {}, {0}};
     bool laid_out_ = false;
     std::size_t place_slots_ = 0;
-    std::unordered_set<Slot> is_total_;
     /// How deep the compiler has gone through code, calls and parameters, and how much it has translated.
     int depth_ = 0;
     std::size_t work_ = 0;
     std::vector<Slot> temporaries_;
     std::unordered_map<double, Slot> constants_;
     std::vector<Total> totals_;
-    std::unordered_map<const PlaceSymbol*, Slot> total_slots_;
-    std::unordered_map<const PlaceSymbol*, std::uint32_t> dimensions_;
+    std::unordered_map<Slot, std::size_t> total_numbers_;
+    /// By the first slots and sizes of their places.
+    std::map<std::vector<std::pair<Slot, Slot>>, Slot> total_slots_;
+    std::map<std::vector<std::pair<Slot, Slot>>, Slot> tables_;
+    std::map<std::tuple<Slot, Slot, std::string>, std::uint32_t> dimensions_;
     std::map<std::pair<const Text*, std::size_t>, std::uint32_t> positions_;
     std::unordered_map<const Text*, std::optional<Expression>> expressions_;
     std::unordered_map<const Text*, std::optional<Statement>> statements_;

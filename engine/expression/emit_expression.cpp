@@ -45,7 +45,7 @@ constexpr std::array<Operator, 11> built_ins{{{"min", Op::min, 0},
                                               {"gamma", Op::gamma, 1}}};
 
 template <std::size_t N>
-const Operator* find(const std::array<Operator, N>& table, std::string_view name) {
+const Operator* look_up(const std::array<Operator, N>& table, std::string_view name) {
     const auto* found = std::find_if(table.begin(), table.end(), [&](const Operator& o) { return o.name == name; });
     return found == table.end() ? nullptr : found;
 }
@@ -101,9 +101,10 @@ Value Emitter::value(const Expression& expression) {
     Value result;
     switch (expression.kind) {
         case Expression::Kind::number: return {expression.value, 0, expression.type};
+        case Expression::Kind::member:
         case Expression::Kind::name: result = named(expression); break;
         case Expression::Kind::element: return element(expression);
-        case Expression::Kind::member: return load(address(expression));
+        case Expression::Kind::member_call: return member_call(expression, false);
         case Expression::Kind::call: return call(expression);
         case Expression::Kind::unary: return unary(expression);
         case Expression::Kind::conditional: return conditional(expression);
@@ -139,7 +140,7 @@ Value Emitter::operate(Op op, const Value& a, const Value& b) {
 Value Emitter::binary(std::string_view symbol, const Value& a, const Value& b) {
     if (symbol == ">") return operate(Op::less, b, a);
     if (symbol == ">=") return operate(Op::less_equal, b, a);
-    return operate(find(operators, symbol)->op, a, b);
+    return operate(look_up(operators, symbol)->op, a, b);
 }
 
 Value Emitter::unary(const Expression& expression) {
@@ -204,13 +205,17 @@ Value Emitter::conditional(const Expression& expression) {
 }
 
 Value Emitter::call(const Expression& expression) {
-    auto* function = std::get_if<FunctionSymbol>(frame_->scope->find(expression.name));
+    auto* function = std::get_if<FunctionSymbol>(find(expression.name));
     if (function == nullptr && expression.name == "sum") return sum(expression);
+    if (function == nullptr && expression.name == "length" && expression.operands.size() == 1) {
+        const PlaceSymbol* line = queue(expression.operands[0]);
+        return line != nullptr ? use_queue(Op::queue_length, *line, Value::of(0)) : Value();
+    }
     std::vector<Value> arguments;
     for (const Expression& operand : expression.operands) arguments.push_back(value(operand));
     if (function != nullptr) return inline_call(*function, arguments, expression.offset);
 
-    const Operator* built_in = find(built_ins, expression.name);
+    const Operator* built_in = look_up(built_ins, expression.name);
     if (built_in == nullptr) {
         std::vector<std::string> known = frame_->scope->visible_names();
         std::erase(known, expression.name);

@@ -56,6 +56,7 @@ void Emitter::statement(const Statement& statement) {
         }
         case Statement::Kind::block: block(statement); break;
         case Statement::Kind::assignment: assign(statement); break;
+        case Statement::Kind::procedure: procedure(statement.expressions[0]); break;
         case Statement::Kind::branch: if_else(statement); break;
         case Statement::Kind::loop: loop(statement); break;
         case Statement::Kind::give_back: give_back(statement); break;
@@ -105,7 +106,11 @@ void Emitter::assign(const Statement& assignment) {
               "; only a gate may change a place");
         return;
     }
-    store(where, combined(assignment.symbol.empty() ? amount : load(where)), change_of(assignment.symbol, amount));
+    if (where.place != nullptr && where.place->type == PlaceType::queue) {
+        error(assignment.offset, "a queue is assigned to", "; change it with push, pop or remove");
+    }
+    store(where, combined(assignment.symbol.empty() ? amount : load_to_change(where)),
+          change_of(assignment.symbol, amount));
 }
 
 void Emitter::if_else(const Statement& statement) {

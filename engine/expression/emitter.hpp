@@ -15,6 +15,8 @@ struct Address {
     const PlaceSymbol* place = nullptr;
     /// The number of its slot.
     Value slot;
+    /// If that is not fixed, the total of all that it may be.
+    Slot total = 0;
 
     [[nodiscard]] bool fixed() const { return slot.constant.has_value(); }
     [[nodiscard]] Slot fixed_slot() const { return static_cast<Slot>(slot.constant.value_or(0)); }
@@ -40,11 +42,16 @@ public:
     void require(const Expression& condition, const Code& code, const std::string& what, Label& otherwise);
     void require(const Value& condition, Label& otherwise);
     void statements(const Code& code, const std::string& what);
+    /// The queue that the code names, if it names one.
+    const PlaceSymbol* as_queue(const Code& code, const std::string& what);
+    Value use_queue(Op op, const PlaceSymbol& queue, const Value& item);
     /// Checks a function for any arguments.
     void check(FunctionSymbol& function);
 
     Value operate(Op op, const Value& a, const Value& b = Value::of(0));
     Value load(const Address& address);
+    /// A place's value, only to be changed and stored back: that is no read which others could feel.
+    Value load_to_change(const Address& address);
     void store(const Address& address, const Value& value, Write::Change change = Write::Change::unknown);
 
     [[nodiscard]] Assembler& assembler() { return out_; }
@@ -84,20 +91,40 @@ private:
         Frame* caller = nullptr;
     };
 
+    /// What a name such as `rack[i].disk.up` stands for, in each replica that it may mean.
+    struct Selection {
+        /// Empty if a problem was reported.
+        std::vector<Symbol*> symbols;
+        /// Which of them, if an index is computed.
+        Value which = Value::of(0);
+        /// Whether a replicated instance was named without an index.
+        bool takes_all = false;
+    };
+
     class InFrame;
     class Unreachable;
     class Descent;
 
-    // emitter.cpp: problems, places and names
+    // emitter.cpp
     Value error(std::size_t offset, const std::string& message, const std::string& advice = "");
     Value fault(const std::string& message, bool certain = false);
+
+    // emit_reference.cpp
     Local* find_local(std::string_view name);
-    Symbol* find_symbol(const Expression& name, std::string_view wanted);
+    Symbol* find(std::string_view name);
+    Selection select(const Expression& reference, std::string_view wanted);
+    Selection select_member(const Expression& member, std::string_view wanted);
+    std::vector<const PlaceSymbol*> places_in(const Selection& selection, const Expression& reference);
+    Value locate(const Dimension& dimension, const Expression& element);
     Value named(const Expression& reference);
-    PlaceSymbol* place_named(const Expression& reference);
+    Value parameter_value(ParameterSymbol& parameter, const Expression& reference);
     Address address(const Expression& reference);
+    Address address(const Selection& selection, const Expression& named, const Expression* element);
     Value element(const Expression& reference);
     Value sum(const Expression& call);
+    Value member_call(const Expression& call, bool summed);
+    const PlaceSymbol* queue(const Expression& reference);
+    void procedure(const Expression& call);
 
     // emit_expression.cpp
     Value value(const Expression& expression);
@@ -128,7 +155,10 @@ private:
     Assembler out_;
     Scope* scope_;
     std::optional<double> index_;
+    Scope* replica_;
     bool only_check_;
+    bool smooth_;
+    bool varies_ = false;
     Frame* frame_ = nullptr;
     bool places_allowed_ = true;
     bool any_index_ = false;

@@ -90,6 +90,15 @@ void fail_index(const Dimension& dimension, double index) {
                                  quote(dimension.name), static_cast<std::int64_t>(dimension.size) - 1));
 }
 
+void fail_queue(const Dimension& queue, double item, bool pushing) {
+    const std::string name = quote(queue.name);
+    if (!pushing)
+        throw ModelFault(item == no_item ? fmt::format("queue {} is empty", name)
+                                         : fmt::format("queue {} does not hold {}", name, item));
+    if (item >= 0 && is_whole(item)) throw ModelFault(fmt::format("queue {} is full; give it a larger 'size'", name));
+    throw ModelFault(fmt::format("queue {} cannot hold {}; its items are whole numbers from 0", name, item));
+}
+
 void fail_step_limit() {
     throw ModelFault(fmt::format("a loop has not ended after {} steps; check its condition", loop_step_limit));
 }

@@ -21,13 +21,32 @@ inline bool is_whole(double x) {
 double apply(Op op, double a, double b);
 
 [[noreturn]] void fail_index(const Dimension& dimension, double index);
+[[noreturn]] void fail_queue(const Dimension& queue, double item, bool pushing);
 [[noreturn]] void fail_step_limit();
 
 inline Slot locate(const Dimension& dimension, double index) {
     if (!(index >= 0 && index < dimension.size)) fail_index(dimension, index);
     const auto whole = static_cast<Slot>(index);
     if (whole != index) fail_index(dimension, index);
-    return dimension.first + whole * dimension.stride;
+    return dimension.first + whole;
+}
+
+/// Where the item first stands in the queue; for `no_item`, that is the queue's length.
+inline Slot find_item(const Dimension& queue, const double* memory, double item) {
+    Slot at = 0;
+    while (at < queue.size && memory[queue.first + at] != item) ++at;
+    return at;
+}
+
+template <class Store>
+void change_queue(Op op, const Dimension& queue, const double* memory, double item, Store& store) {
+    const bool pushes = op == Op::queue_push;
+    Slot at = find_item(queue, memory, pushes ? no_item : item);
+    if (at == queue.size || item < 0 || !is_whole(item)) fail_queue(queue, item, pushes);
+    if (pushes) return store(queue.first + at, item);
+    for (; at < queue.size && memory[queue.first + at] != no_item; ++at) {
+        store(queue.first + at, at + 1 < queue.size ? memory[queue.first + at + 1] : no_item);
+    }
 }
 
 /// Runs a program. Every change to a place goes through `store(slot, value)`.
@@ -56,6 +75,9 @@ void execute(const Bytecode& code, Entry entry, double* memory, Store store) {
                 case Op::load: memory[i.target] = memory[static_cast<Slot>(memory[i.a])]; break;
                 case Op::store: store(i.target, memory[i.a]); break;
                 case Op::store_at: store(static_cast<Slot>(memory[i.b]), memory[i.a]); break;
+                case Op::queue_length: memory[i.target] = find_item(code.dimensions[i.b], memory, no_item); break;
+                case Op::queue_push:
+                case Op::queue_remove: change_queue(i.op, code.dimensions[i.b], memory, memory[i.a], store); break;
                 case Op::jump: jump_if(true); continue;
                 case Op::jump_less: jump_if(memory[i.a] < memory[i.b]); continue;
                 case Op::jump_less_equal: jump_if(memory[i.a] <= memory[i.b]); continue;

@@ -193,7 +193,8 @@ private:
             const Token name = expect_name();
             Expression member = node(Expression::Kind::member, name.offset, std::move(base));
             member.name = name.text;
-            return postfix(std::move(member));
+            if (!at("(")) return postfix(std::move(member));
+            return with_arguments(node(Expression::Kind::member_call, name.offset, std::move(member)));
         }
         take();
         const std::size_t offset = base.offset;
@@ -222,13 +223,17 @@ private:
         }
         Expression made = node(at("(") ? Expression::Kind::call : Expression::Kind::name, name.offset);
         made.name = name.text;
-        if (accept("(") && !accept(")")) {
-            do {
-                made.operands.push_back(expression());
-            } while (accept(","));
-            expect(")");
-        }
-        return made;
+        return at("(") ? with_arguments(std::move(made)) : made;
+    }
+
+    Expression with_arguments(Expression call) {
+        expect("(");
+        if (accept(")")) return call;
+        do {
+            call.operands.push_back(expression());
+        } while (accept(","));
+        expect(")");
+        return call;
     }
 
     Expression bracketed() {
@@ -348,6 +353,10 @@ private:
         std::optional<Token> sign;
         if (at("++") || at("--")) sign = take();
         made.expressions.push_back(postfix(primary()));
+        if (!sign && made.expressions[0].kind == Expression::Kind::call) {
+            made.kind = Statement::Kind::procedure;
+            return made;
+        }
         if (!made.expressions[0].is_reference()) {
             throw SyntaxError(made.offset, "a statement must assign to a place or a variable, or begin with 'return'");
         }

@@ -17,7 +17,7 @@ Symbol* Scope::declare(const Text& name, const Notes& element, Symbol symbol, Pr
                                                   quote(name.value)));
         return nullptr;
     }
-    for (const Scope* scope = this; scope != nullptr; scope = scope->outer_) {
+    for (const Scope* scope = this; scope != nullptr; scope = shadows_ == Shadows::no ? scope->outer_ : nullptr) {
         const auto earlier = scope->symbols_.find(name.value);
         if (earlier == scope->symbols_.end()) continue;
         problems.error(name.position, fmt::format("the name {} is also declared on line {}; rename one of the two",
@@ -27,10 +27,14 @@ Symbol* Scope::declare(const Text& name, const Notes& element, Symbol symbol, Pr
     return &symbols_.emplace(name.value, Declared{std::move(symbol), name.position}).first->second.symbol;
 }
 
-Symbol* Scope::find(std::string_view name) {
+Symbol* Scope::find_own(std::string_view name) {
     const auto found = symbols_.find(name);
-    if (found != symbols_.end()) return &found->second.symbol;
-    return outer_ != nullptr ? outer_->find(name) : nullptr;
+    return found != symbols_.end() ? &found->second.symbol : nullptr;
+}
+
+Symbol* Scope::find(std::string_view name) {
+    Symbol* own = find_own(name);
+    return own != nullptr || outer_ == nullptr ? own : outer_->find(name);
 }
 
 std::vector<std::string> Scope::visible_names() const {

@@ -19,6 +19,7 @@ struct Expression {
         element,      // operands[0][operands[1]]
         member,       // operands[0].name
         call,         // name(operands...)
+        member_call,  // operands[0](operands[1]...)
         unary,        // operators[0] operands[0]
         chain,        // operands joined, from the left, by operators of one precedence
         conditional,  // operands[0] ? operands[1] : operands[2]
@@ -49,6 +50,7 @@ struct Statement {
         branch,       // if (expressions[0]) body[0] else body[1]
         loop,         // for (body[0]; expressions[0]; body[1]) body[2]
         give_back,    // return expressions[0], if there is one
+        procedure,    // expressions[0], a call
         leave_loop,
         next_round,
     };

@@ -37,7 +37,7 @@ struct Parameter {
     Code value;
 };
 
-enum class PlaceType { tokens, integer, real };
+enum class PlaceType { tokens, integer, real, queue };
 
 struct Place {
     Notes notes;
@@ -91,6 +91,8 @@ struct Arc {
     Kind kind = Kind::input;
     Code place;
     Code tokens;
+    /// What is put into, or taken from, a queue.
+    Code item;
     Text gate;
 };
 
@@ -113,6 +115,8 @@ struct Activity {
     Code priority;
     Code weight;
     Role role = Role::none;
+    /// How many components of a failure activity's kind are down.
+    Code failed_count;
     Memory memory = Memory::restart;
     std::optional<Distribution> distribution;
     std::optional<Reactivation> reactivation;
@@ -190,7 +194,37 @@ struct Governor {
     std::vector<std::string> comments_after;
 };
 
-using Item = std::variant<Parameter, Place, Function, Gate, Activity, Measure, Governor>;
+struct Setting {
+    Notes notes;
+    Text parameter;
+    Code value;
+};
+
+struct Share {
+    Notes notes;
+    Text place;
+    Code with;
+};
+
+struct Instance {
+    Notes notes;
+    Text name;
+    Text of;
+    Code size;
+    std::vector<Setting> settings;
+    std::vector<Share> shares;
+};
+
+struct Submodel;
+
+using Item = std::variant<Parameter, Place, Function, Gate, Activity, Instance, Measure, Governor, Submodel>;
+
+struct Submodel {
+    Notes notes;
+    Text name;
+    /// No measures, governors or submodels.
+    std::vector<Item> items;
+};
 
 struct Model {
     Notes notes;

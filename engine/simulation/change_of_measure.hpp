@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <memory>
-#include <optional>
 #include <span>
 #include <string_view>
 
@@ -39,6 +38,16 @@ struct CaseBias {
     const Position* source = nullptr;
 };
 
+/// Unbiased clocks of which one has just expired. Their shares decide instead which of them completes, so the time to
+/// the next event keeps its true distribution.
+struct Race {
+    /// Empty to let the clock that expired complete.
+    std::span<const ActivityId> runners;
+    /// As Clocks::hazard gives them.
+    std::span<const double> hazards;
+    std::span<const double> shares;
+};
+
 /// A change of measure at work on one path. It only says what to sample from: the engine keeps the likelihood ratio,
 /// and refuses a bias that would leave out a true path.
 class Steering {
@@ -58,7 +67,10 @@ public:
     /// until the next question.
     virtual const TimeBias& time_bias(ActivityId activity, Marking& marking) = 0;
     virtual CaseBias case_bias(ActivityId activity, std::span<const double> truth, Marking& marking) = 0;
-    virtual std::optional<double> weight_bias(ActivityId activity, Marking& marking) = 0;
+    /// May change the weights, which come in as the true ones.
+    virtual void bias_weights(std::span<const ActivityId> contenders, std::span<double> weights, Marking& marking) = 0;
+    virtual Race race(ActivityId /*expired*/, Marking& /*marking*/, const Clocks& /*clocks*/) { return {}; }
+    virtual void race_won(ActivityId /*winner*/) {}
 
     [[nodiscard]] virtual std::string_view state_name() const = 0;
 };
@@ -74,6 +86,8 @@ public:
     [[nodiscard]] virtual std::unique_ptr<Steering> new_steering() const = 0;
     /// If not, the activity's clock is never biased or forced, or its weight never changed.
     [[nodiscard]] virtual bool may_bias(ActivityId activity) const = 0;
+    /// Whether its steering is to be asked for a Race at each event.
+    [[nodiscard]] virtual bool reruns_races() const { return false; }
 };
 
 }  // namespace san

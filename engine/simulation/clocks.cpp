@@ -20,16 +20,6 @@ bool has_effect(const TimeBias& bias, const OwnedLaw& truth) {
 
 }  // namespace
 
-double add_fixed_delay(double start, double delay) {
-    const double sum = start + delay;
-    if (sum == std::floor(sum) || !(sum > 1e-9 && sum < 1e11)) return sum;
-    // Twelve digits; powers of ten are exact up to 1e22, so the division rounds as reading the decimal would.
-    double scale = 1;
-    while (sum * scale < 1e11) scale *= 10;
-    const double decimal = std::round(sum * scale) / scale;
-    return std::abs(decimal - sum) <= 1e-15 * sum && decimal >= start ? decimal : sum;
-}
-
 // Eq. 6 telescopes: while both laws stay fixed, the survival factors multiply to exp(sampled hazard - true hazard).
 double Clocks::Clock::log_ratio_over(double time) const {
     const double true_hazard = truth->hazard_over(age, time);
@@ -54,14 +44,18 @@ Clocks::Clocks(const Net& net, const ChangeOfMeasure* change)
       events_(net.timed_count() + 1),
       started_(net.timed_count()),
       pending_(net.timed_count()) {
+    if (!net.steps.empty()) derivatives.emplace(net);
     for (ActivityId a = 0; a < net.timed_count(); ++a) {
         const LawCode& law = net.timings[a].law;
+        has_fixed_delays_ = has_fixed_delays_ || net.timings[a].may_be_fixed_delay();
         if (!law.is_fixed()) continue;
+        note_pace(*law.fixed);
         clocks_[a].truth = law.fixed;
         clocks_[a].fixed_truth = true;
-        const bool plain = law.fixed->memoryless() && (change == nullptr || !change->may_bias(a));
+        const bool plain = law.fixed->memoryless() && (change == nullptr || !change->may_bias(a)) && !has_slopes(a);
         if (plain && law.fixed->mean() < 1e300) plain_means_[a] = law.fixed->mean();
     }
+    first_move_of_origin_ = move_origin_at_;
 }
 
 void Clocks::reset(const Random& stream, double last_horizon) {
@@ -77,10 +71,13 @@ void Clocks::reset(const Random& stream, double last_horizon) {
     restarting_.clear();
     to_force_ = {};
     end_force();
-    now = 0;
-    horizon = last_horizon;
+    origin_ = now_ = time_ = now_rest_ = 0;
+    ties_broken_at_ = -1;
+    move_origin_at_ = first_move_of_origin_;
+    horizon_ = last_horizon;
     random = stream;
     ratio = {};
+    if (derivatives) derivatives->reset();
 }
 
 void Clocks::fetch_ahead(const Marking& marking) const {
@@ -114,7 +111,7 @@ void Clocks::update_clock(ActivityId a, bool enabled, Marking& marking) {
     pending_.add(a);
     if (clock.status == Status::paused) {
         clock.status = Status::running;
-        clock.since = now;
+        clock.since = now_;
         list_event(a, clock);
     }
     const bool is_new = clock.status == Status::idle;
@@ -128,34 +125,40 @@ void Clocks::update_clock(ActivityId a, bool enabled, Marking& marking) {
         restarting_.push_back(a);
     } else if (!is_new && timing.follows_marking()) {
         const Law law = marking.law(timing.law);
+        if (has_slopes(a)) {
+            settle(a, clock);
+            derivatives->law_set(a, marking);
+        }
         if (law == *clock.truth) return;
         interrupt(a, clock);
-        clock.truth.assign(law);
+        set_truth(clock, law);
         clock.redraw = true;
     }
 }
 
 inline void Clocks::activate(ActivityId a, Clock& clock, Marking& marking) {
     const Net::Timing& timing = net_->timings[a];
-    if (!timing.law.is_fixed()) clock.truth.assign(marking.law(timing.law));
+    if (!timing.law.is_fixed()) set_truth(clock, marking.law(timing.law));
+    if (has_slopes(a)) derivatives->law_set(a, marking);
     if (timing.reactivates) clock.armed = marking.evaluate(timing.if_activated) != 0;
     clock.status = Status::running;
     clock.bias = TimeBias::Kind::none;
     clock.redraw = true;
     clock.factor = 1;
-    clock.since = now;
+    clock.since = now_;
     clock.age = 0;
     started_.add(a);
 }
 
 void Clocks::settle(ActivityId a, Clock& clock) {
-    const double passed = now - clock.since;
+    const double passed = now_ - clock.since;
     if (passed == 0) return;
     if (clock.bias != TimeBias::Kind::none) ratio.add_log(clock.log_ratio_over(passed));
-    clock.since = now;
+    if (has_slopes(a)) derivatives->gather(a, clock.age, passed, false);
+    clock.since = now_;
     clock.age += passed;
     clock.biased_age += passed;
-    clock.remaining = events_.due(a) - now;
+    clock.remaining = events_.due(a) - now_;
 }
 
 // Comes before any change to a running clock.
@@ -173,18 +176,104 @@ void Clocks::complete_clock(ActivityId a) {
         ratio.add_log(clock.log_ratio_over(clock.remaining));
         ratio.multiply(1 / clock.factor);
     } else if (clock.bias == TimeBias::Kind::law) {
-        const Density truth = clock.truth->density_given(clock.age, clock.remaining);
-        const Density sampled = clock.biased->density_given(clock.biased_age, clock.remaining);
+        const double time = std::max(clock.remaining, 1e-300);
+        const Density truth = clock.truth->density_given(clock.age, time);
+        const Density sampled = clock.biased->density_given(clock.biased_age, time);
         ratio.add_log(clock.doomed ? -never : truth.log - sampled.log);
         ratio.multiply(truth.factor / sampled.factor);
     }
+    if (has_slopes(a) && !ratio.is_zero()) derivatives->gather(a, clock.age, clock.remaining, true);
+}
+
+[[gnu::always_inline]] inline void Clocks::sample(ActivityId a, Clock& clock) {
+    if (clock.quick_mean > 0) {
+        clock.remaining = clock.quick_mean * random.exponential();
+        return events_.set(a, now_ + clock.remaining);
+    }
+    if (clock.bias == TimeBias::Kind::law)
+        return schedule(a, clock, clock.biased->sample_given(clock.biased_age, random));
+    schedule(a, clock,
+             clock.bias == TimeBias::Kind::none ? clock.truth->sample_given(clock.age, random)
+                                                : clock.time_to_gather(random.exponential()));
+}
+
+void Clocks::expire_instead(ActivityId winner, ActivityId expired) {
+    if (winner == expired) return expire(winner);
+    if (!forced_.empty()) end_force();
+    Clock& loser = clocks_[expired];
+    if (plain_means_[expired] > 0) {
+        events_.set(expired, now_ + plain_means_[expired] * random.exponential());
+    } else {
+        settle(expired, loser);
+        sample(expired, loser);
+    }
+    if (plain_means_[winner] == 0) {
+        clocks_[winner].remaining = now_ - clocks_[winner].since;
+        complete_clock(winner);
+    }
+    events_.set(winner, never);
+}
+
+void Clocks::copy_true_clocks(const Clocks& other) {
+    other.started_.for_each([&](ActivityId a) {
+        const bool runs = other.running(a);
+        if (plain_means_[a] > 0) {
+            if (runs) events_.set(a, plain_means_[a] * random.exponential());
+        } else if (runs || (other.plain_means_[a] == 0 && other.clocks_[a].status == Status::paused)) {
+            Clock& clock = clocks_[a];
+            static_cast<ClockState&>(clock) = {runs ? Status::running : Status::paused};
+            clock.armed = other.clocks_[a].armed;
+            clock.redraw = true;
+            if (other.plain_means_[a] == 0) clock.age = other.age(a);
+            if (!clock.fixed_truth) set_truth(clock, *other.clocks_[a].truth);
+            pending_.add(a);
+        }
+        started_.add(a);
+    });
+    restarting_ = other.restarting_;
+}
+
+void Clocks::lift_biases() {
+    to_force_ = {};
+    set_timer(never);
+    started_.for_each([&](ActivityId a) {
+        Clock& clock = clocks_[a];
+        if (plain_means_[a] > 0 || clock.status == Status::idle || clock.bias == TimeBias::Kind::none) return;
+        if (clock.status == Status::running) interrupt(a, clock);
+        clock.bias = TimeBias::Kind::none;
+        clock.factor = 1;
+        clock.redraw = true;
+        pending_.add(a);
+    });
+}
+
+std::optional<ActivityId> Clocks::clock_with_memory(Marking& marking) const {
+    std::optional<ActivityId> found;
+    started_.for_each([&](ActivityId a) {
+        const Net::Timing& timing = net_->timings[a];
+        const Clock& clock = clocks_[a];
+        if (found || timing.is_markovian() || clock.status == Status::idle) return;
+        const bool as_if_new = clock.status == Status::running && (age(a) == 0 || clock.truth->memoryless()) &&
+                               (timing.law.is_fixed() || marking.law(timing.law) == *clock.truth) &&
+                               (!timing.reactivates || clock.armed == (marking.evaluate(timing.if_activated) != 0));
+        if (!as_if_new) found = a;
+    });
+    return found;
+}
+
+void Clocks::derivatives_now(std::vector<double>& totals) const {
+    totals = derivatives->exposure;
+    for (std::size_t k = 0; k < totals.size(); ++k) totals[k] += derivatives->jumps[k];
+    for_each_running([&](ActivityId a) {
+        if (has_slopes(a)) derivatives->add_survival(a, clocks_[a].age, now_ - clocks_[a].since, totals);
+    });
 }
 
 LikelihoodRatio Clocks::ratio_now() const {
     LikelihoodRatio total = ratio;
     for_each_running([&](ActivityId a) {
         if (plain_means_[a] > 0 || clocks_[a].bias == TimeBias::Kind::none) return;
-        total.add_log(clocks_[a].log_ratio_over(now - clocks_[a].since));
+        total.add_log(clocks_[a].log_ratio_over(now_ - clocks_[a].since));
     });
     return total;
 }
@@ -218,18 +307,6 @@ void Clocks::draw_pending(Marking& marking, Steering* steering) {
     sample(a, clock);
 }
 
-[[gnu::always_inline]] inline void Clocks::sample(ActivityId a, Clock& clock) {
-    if (clock.quick_mean > 0) {
-        clock.remaining = clock.quick_mean * random.exponential();
-        return events_.set(a, now + clock.remaining);
-    }
-    if (clock.bias == TimeBias::Kind::law)
-        return schedule(a, clock, clock.biased->sample_given(clock.biased_age, random));
-    schedule(a, clock,
-             clock.bias == TimeBias::Kind::none ? clock.truth->sample_given(clock.age, random)
-                                                : clock.time_to_gather(random.exponential()));
-}
-
 void Clocks::keep_opening() {
     opening_.clear();
     for_each_running([&](ActivityId a) { opening_.emplace_back(a, clocks_[a]).second.epoch = 0; });
@@ -245,7 +322,7 @@ void Clocks::open() {
         }
         Clock& clock = clocks_[a];
         static_cast<ClockState&>(clock) = kept;
-        if (!kept.fixed_truth) clock.truth = kept.truth;
+        if (!kept.fixed_truth) set_truth(clock, *kept.truth);
         if (kept.bias == TimeBias::Kind::law) clock.biased = kept.biased;
         sample(a, clock);
     }
@@ -277,23 +354,22 @@ void Clocks::check_support(const Clock& clock, const Position* source) const {
     if (fixed_delay) refuse("a deterministic activity cannot be given another distribution; remove the bias");
     const auto from_now = [&](const Law& law, double age) {
         const Support support = law.support();
-        return Support{now + std::max(0.0, support.low - age), now + (support.high - age)};
+        return Support{time_ + std::max(0.0, support.low - age), time_ + (support.high - age)};
     };
     if (exponential != nullptr && exponential->rate() > 0) return;
     const Support truth = from_now(*clock.truth, clock.age);
     const Support sampled = from_now(*clock.biased, clock.biased_age);
-    if (truth.low < sampled.low && truth.low < horizon) {
+    if (truth.low < sampled.low && truth.low < horizon_) {
         if (exponential != nullptr) refuse("a biased rate of 0 never completes; keep the rate above 0");
         refuse(fmt::format("it cannot complete between times {:.6g} and {:.6g}; widen its support, or use a factor",
                            truth.low, sampled.low));
     }
-    if (sampled.high < truth.high && sampled.high <= horizon) {
-        refuse(fmt::format("it cannot last beyond time {:.6g}; widen its support, or use a factor or force",
-                           sampled.high));
+    if (sampled.high < truth.high && sampled.high <= horizon_) {
+        refuse(fmt::format("it cannot last beyond time {:.6g}; widen its support, or use a factor", sampled.high));
     }
 }
 
-inline void Clocks::schedule(ActivityId a, Clock& clock, double delay) {
+void Clocks::schedule(ActivityId a, Clock& clock, double delay) {
     clock.remaining = delay;
     clock.doomed = false;
     if (clock.bias == TimeBias::Kind::law) {
@@ -304,73 +380,52 @@ inline void Clocks::schedule(ActivityId a, Clock& clock, double delay) {
     list_event(a, clock);
 }
 
-inline void Clocks::list_event(ActivityId a, const Clock& clock) {
-    const bool fixed_delay = clock.truth->as<Deterministic>() != nullptr;
-    events_.set(a, fixed_delay ? add_fixed_delay(now, clock.remaining) : now + clock.remaining);
+// A fixed delay carries its rounding over to the next, so a long chain of them does not drift.
+inline void Clocks::list_event(ActivityId a, Clock& clock) {
+    const double sum = now_ + clock.remaining;
+    if (clock.truth->as<Deterministic>() == nullptr) return events_.set(a, sum);
+    const double added = sum - now_;
+    const double lost = (now_ - (sum - added)) + (clock.remaining - added) + now_rest_;
+    const double due = std::max(now_, sum + lost);
+    clock.due_rest = lost - (due - sum);
+    events_.set(a, due);
 }
 
-void Clocks::force(std::span<const ActivityId> activities) {
-    if (!forced_.empty()) release_force();
-    to_force_ = activities;
+// Fixed delays that differ only by rounding are made to end together, so that priority decides between them.
+std::uint32_t Clocks::break_ties(std::uint32_t next, double until) {
+    now_rest_ = 0;
+    const double due = events_.due(next);
+    if (due == never || !is_fixed_delay(next)) return next;
+    const bool at_horizon = until < never && std::abs(origin_ + due - until) <= time_tolerance * until;
+    const double together = at_horizon ? std::max(now_, until - origin_) : due;
+    if (together != ties_broken_at_ || due != together) {
+        ties_broken_at_ = together;
+        for (; events_.due(next) <= due * (1 + time_tolerance) && is_fixed_delay(next); next = events_.earliest()) {
+            tied_.push_back(next);
+            clocks_[next].due_rest += events_.due(next) - together;
+            events_.set(next, never);
+        }
+        for (const ActivityId a : tied_) events_.set(a, together);
+        tied_.clear();
+        next = events_.earliest();
+    }
+    if (is_fixed_delay(next) && together <= until - origin_) now_rest_ = clocks_[next].due_rest;
+    return next;
 }
 
-// Laid end to end, the clocks' hazards up to the horizon make one interval, and an exponential cut off at its end picks
-// the first clock, in that order, to fall before the horizon. Those before it fall after; the rest are left alone.
-bool Clocks::apply_force(Marking& marking) {
-    const std::span<const ActivityId> asked = std::exchange(to_force_, {});
-    const double time_left = horizon - now;
-    double total = 0;
-    ActivityId last_able = no_activity;
-    for (const ActivityId a : asked) {
-        if (!running(a)) continue;
-        marking.concern = a;
-        if (horizon == never) throw ModelFault("'force' needs a horizon, and this measure has none; remove it");
-        settle(a, clocks_[a]);
-        const double hazard = clocks_[a].sampled_hazard_over(time_left);
-        total += hazard;
-        if (hazard > 0) last_able = a;
-        forced_.push_back(a);
-    }
-    const double chance = -std::expm1(-total);
-    if (total == 0 || total == never) {
-        forced_.clear();
-        return false;
-    }
-    ratio.multiply(chance);
-    double point = -std::log1p(-chance * random.uniform());
-    bool placed = false;
-    for (const ActivityId a : forced_) {
-        Clock& clock = clocks_[a];
-        clock.forced = true;
-        if (placed) continue;
-        const double hazard = clock.sampled_hazard_over(time_left);
-        placed = point < hazard || a == last_able;
-        schedule(a, clock,
-                 placed ? std::min(time_left, clock.time_to_gather(point))
-                        : clock.time_to_gather(hazard + random.exponential()));
-        point -= hazard;
-    }
-    return true;
-}
-
-// A forced clock is about to change before any has completed. Surviving so far had probability S(now) c(now) / c(then),
-// where c is the chance of a completion before the horizon; c(then) is in the ratio already. From here the clocks are
-// drawn again without the condition.
-void Clocks::release_force() {
-    double total = 0;
-    for (const ActivityId a : forced_) {
-        settle(a, clocks_[a]);
-        total += clocks_[a].sampled_hazard_over(horizon - now);
-        clocks_[a].redraw = true;
-        pending_.add(a);
-    }
-    ratio.multiply(total > 0 ? -1 / std::expm1(-total) : 0);
-    end_force();
-}
-
-void Clocks::end_force() {
-    for (const ActivityId a : forced_) clocks_[a].forced = false;
-    forced_.clear();
+// The new origin is a number that can be held exactly, and not later than now.
+void Clocks::move_origin() {
+    double moved = origin_ + now_;
+    if (moved - origin_ > now_) moved = std::nextafter(moved, 0);
+    const double shift = moved - std::exchange(origin_, moved);
+    if (shift == 0) return;
+    now_ -= shift;
+    ties_broken_at_ = -1;
+    if (events_.due(timer()) < never) events_.set(timer(), events_.due(timer()) - shift);
+    started_.for_each([&](ActivityId a) {
+        if (events_.due(a) < never) events_.set(a, events_.due(a) - shift);
+        if (plain_means_[a] == 0) clocks_[a].since -= shift;
+    });
 }
 
 }  // namespace san

@@ -4,11 +4,24 @@
 #include <vector>
 
 #include "engine/simulation/change_of_measure.hpp"
+#include "engine/simulation/derivatives.hpp"
 #include "engine/simulation/event_list.hpp"
 #include "engine/simulation/likelihood_ratio.hpp"
 #include "engine/simulation/marking.hpp"
 
 namespace san {
+
+/// Fixed delays that end within this share of the time from one another, or from a horizon, end together.
+constexpr double time_tolerance = 16 * std::numeric_limits<double>::epsilon();
+
+/// A time in two parts, so that a short while can be told apart late in a long path.
+struct Moment {
+    double origin = 0;
+    double offset = 0;
+
+    [[nodiscard]] double time() const { return origin + offset; }
+    double operator-(const Moment& earlier) const { return (origin - earlier.origin) + (offset - earlier.offset); }
+};
 
 /// The clocks of one path's timed activities, with the time, the random stream and the likelihood ratio.
 ///
@@ -24,6 +37,7 @@ public:
     /// Activates, aborts, pauses, resumes and reactivates the activities that the marking has woken.
     [[gnu::always_inline]] void update(Marking& marking) {
         WorkList& woken = marking.woken_timed();
+        if (now_ > move_origin_at_) move_origin();
         if (!restarting_.empty()) wake_restarting(woken);
         woken.drain([&](ActivityId a) {
             const bool enabled = marking.enabled(a);
@@ -32,7 +46,7 @@ public:
                 update_clock(a, enabled, marking);
             } else if (enabled == (events_.due(a) == never)) {
                 started_.add(a);
-                events_.set(a, enabled ? now + mean * random.exponential() : never);
+                events_.set(a, enabled ? now_ + mean * random.exponential() : never);
             }
         });
     }
@@ -46,21 +60,43 @@ public:
     /// Stands in for the first `update` of a later path: only the times need drawing.
     void open();
 
-    /// The next activity to complete, or `timer()`.
-    std::uint32_t earliest(const Marking& marking) {
+    /// Moves the time to the next completion and returns its activity, or `timer()`. If nothing is due by `until`,
+    /// moves the time there and returns `no_activity`.
+    [[gnu::always_inline]] std::uint32_t advance(double until, const Marking& marking) {
         if (events_.window() != nullptr) fetch_ahead(marking);
-        return events_.earliest();
+        std::uint32_t next = events_.earliest();
+        if (has_fixed_delays_) next = break_ties(next, until);
+        const double due = events_.due(next);
+        if (due > until - origin_ || due == never) {
+            now_ = std::max(now_, until - origin_);
+            time_ = std::max(time_, until);
+            return no_activity;
+        }
+        now_ = due;
+        time_ = next == timer() ? timer_time_ : std::min(origin_ + due, until);
+        return next;
     }
     [[nodiscard]] std::uint32_t timer() const { return net_->timed_count(); }
-    [[nodiscard]] double due(std::uint32_t entry) const { return events_.due(entry); }
+    [[nodiscard]] double now() const { return time_; }
+    [[nodiscard]] Moment moment() const { return {origin_, now_}; }
+    [[nodiscard]] double horizon() const { return horizon_; }
 
-    /// Moves the time to the earliest entry, and takes it off the list.
+    /// Takes the earliest entry, whose time has come, off the list.
     void expire(std::uint32_t entry) {
-        now = events_.due(entry);
         events_.take(entry);
         if (entry != timer() && plain_means_[entry] == 0) complete_clock(entry);
     }
 
+    /// Has `winner` complete now in place of the earliest entry, which is drawn again given its age.
+    void expire_instead(ActivityId winner, ActivityId expired);
+
+    /// After a reset, takes over the true clocks of another path, whose own are up to date.
+    void copy_true_clocks(const Clocks& other);
+    /// Samples every clock from its true law from now on.
+    void lift_biases();
+
+    /// The derivatives of the path's log density so far, for each varied parameter.
+    void derivatives_now(std::vector<double>& totals) const;
     /// The ratio of the path so far, with every running clock's survival up to now.
     [[nodiscard]] LikelihoodRatio ratio_now() const;
 
@@ -71,14 +107,21 @@ public:
         pending_.add(activities);
     }
     void set_timer(double time) {
-        if (time != events_.due(timer())) events_.set(timer(), time);
+        if (time == never && events_.due(timer()) == never) return;
+        timer_time_ = time;
+        events_.set(timer(), std::max(now_, time - origin_));
     }
+    enum class Force { required, if_allowed };
     /// Asks that the earliest of these clocks be conditioned to fall before the horizon.
-    void force(std::span<const ActivityId> activities);
+    void force(std::span<const ActivityId> activities, Force force);
 
+    // For the path, after `draw`: `prepare_force` lists the clocks, and is false if forcing would change nothing; then
+    // comes `apply_force`, or `end_force` to do without.
     [[nodiscard]] bool force_requested() const { return !to_force_.empty(); }
-    /// Carries out the request, after `draw`. False if that leaves no path out.
-    bool apply_force(Marking& marking);
+    [[nodiscard]] bool force_is_required() const { return force_ == Force::required; }
+    bool prepare_force(Marking& marking);
+    void apply_force();
+    void end_force();
 
     template <class Visitor>
     void for_each_running(Visitor visit) const {
@@ -94,11 +137,25 @@ public:
         return plain_means_[a] > 0 ? *net_->timings[a].law.fixed : *clocks_[a].truth;
     }
 
-    double now = 0;
-    double horizon = never;
+    /// The true hazard of a running clock, now.
+    [[nodiscard]] double hazard(ActivityId a) const {
+        if (const auto* exponential = true_law(a).as<Exponential>()) return exponential->rate();
+        const Density density = clocks_[a].truth->density_given(age(a), 0);
+        return density.factor * std::exp(density.log);
+    }
+    [[nodiscard]] double total_hazard() const {
+        double total = 0;
+        for_each_running([&](ActivityId a) { total += hazard(a); });
+        return total;
+    }
+    /// An activity whose clock makes the future differ from that of a path started afresh in this marking, if any.
+    [[nodiscard]] std::optional<ActivityId> clock_with_memory(Marking& marking) const;
+
     Random random;
     /// Without the shares of running clocks that have not been settled.
     LikelihoodRatio ratio;
+    /// If any parameter is varied.
+    std::optional<Derivatives> derivatives;
 
 private:
     enum class Status : std::uint8_t { idle, running, paused };
@@ -122,6 +179,8 @@ private:
         double age = 0;
         double biased_age = 0;
         double remaining = 0;
+        /// What rounding took from a fixed delay's due time.
+        double due_rest = 0;
     };
 
     struct Clock : ClockState {
@@ -134,6 +193,27 @@ private:
         [[nodiscard]] double time_to_gather(double hazard) const;
     };
 
+    [[nodiscard]] double age(ActivityId a) const {
+        return clocks_[a].age + (clocks_[a].status == Status::running ? now_ - clocks_[a].since : 0);
+    }
+    [[nodiscard]] bool has_slopes(ActivityId a) const { return derivatives && derivatives->follows(a); }
+    [[nodiscard]] bool is_fixed_delay(std::uint32_t entry) const {
+        return entry != timer() && plain_means_[entry] == 0 && clocks_[entry].truth->as<Deterministic>() != nullptr;
+    }
+    [[nodiscard]] double time_left() const { return horizon_ - origin_ - now_; }
+    std::uint32_t break_ties(std::uint32_t next, double until);
+    /// A billion times a typical delay still leaves it seven digits.
+    void note_pace(const Law& law) {
+        const auto* exponential = law.as<Exponential>();
+        const double typical = exponential != nullptr ? exponential->mean() : law.mean();
+        if (typical > 0) move_origin_at_ = std::min(move_origin_at_, 1e9 * typical);
+    }
+    void set_truth(Clock& clock, const Law& law) {
+        clock.truth.assign(law);
+        note_pace(law);
+        if (now_ > move_origin_at_) move_origin();
+    }
+    void move_origin();
     void fetch_ahead(const Marking& marking) const;
     void wake_restarting(WorkList& woken);
     void update_clock(ActivityId a, bool enabled, Marking& marking);
@@ -147,11 +227,25 @@ private:
     void adopt(ActivityId a, Clock& clock, const TimeBias& bias);
     void check_support(const Clock& clock, const Position* source) const;
     void schedule(ActivityId a, Clock& clock, double delay);
-    void list_event(ActivityId a, const Clock& clock);
+    void list_event(ActivityId a, Clock& clock);
+    [[nodiscard]] double sampled_hazard_to_horizon(ActivityId a) const;
     void release_force();
-    void end_force();
 
     const Net* net_;
+    /// Clocks count from an origin that moves up whenever `now_` passes `move_origin_at_`, which is set by the fastest
+    /// activity. `time_` is the sum of the two.
+    double origin_ = 0;
+    double now_ = 0;
+    double time_ = 0;
+    double move_origin_at_ = never;
+    double first_move_of_origin_ = never;
+    /// What rounding took from `now_`, if it ends a fixed delay.
+    double now_rest_ = 0;
+    bool has_fixed_delays_ = false;
+    double ties_broken_at_ = -1;
+    std::vector<ActivityId> tied_;
+    double horizon_ = never;
+    double timer_time_ = never;
     /// The mean, for a constant exponential that is never biased: it needs no Clock. Otherwise 0.
     std::vector<double> plain_means_;
     std::vector<Clock> clocks_;
@@ -164,12 +258,11 @@ private:
     /// Those whose reactivation predicate holds, and so restart in the next stable marking unless it stops holding.
     std::vector<ActivityId> restarting_;
     std::span<const ActivityId> to_force_;
+    Force force_ = Force::required;
     std::vector<ActivityId> forced_;
+    double forced_hazard_ = 0;
     std::vector<std::pair<ActivityId, Clock>> opening_;
     std::vector<ActivityId> restarting_at_opening_;
 };
-
-/// `start + delay`, as the decimal that it is within rounding of, if there is one: three steps of 0.1 end at 0.3.
-double add_fixed_delay(double start, double delay);
 
 }  // namespace san

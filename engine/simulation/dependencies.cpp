@@ -107,7 +107,7 @@ private:
 
     void add(ActivityId a) {
         const std::span<const Test> tests = net_.activities[a].tests.of(net_.tests);
-        if (std::any_of(tests.begin(), tests.end(), [](const Test& test) { return test.low == never; })) return;
+        if (net_.never_enabled(a)) return;
         const std::vector<Slot>& guarded = net_.details[a].watched;
         bool checks_itself = false;
         for (const Write& write : writes_with_totals(a)) {
@@ -178,6 +178,22 @@ std::vector<bool> activities_affecting(const Net& net, std::span<const Slot> slo
     std::vector<bool> reached(net.activity_count());
     for (ActivityId a = 0; a < net.activity_count(); ++a) reached[a] = colours[a] != boost::white_color;
     return reached;
+}
+
+std::vector<Slot> unread_places(const Net& net, std::span<const Slot> slots) {
+    std::vector<bool> read(slot_count(net));
+    for (const Slot slot : slots) read[slot] = true;
+    for (const Net::Details& activity : net.details) {
+        for (const Slot slot : activity.reads) read[slot] = true;
+    }
+    for (const Total& total : net.totals) {
+        for (const Slot member : total.members) read[member] = read[member] || read[total.slot];
+    }
+    std::vector<Slot> unread;
+    for (Slot slot = 0; slot < net.place_slots; ++slot) {
+        if (!read[slot]) unread.push_back(slot);
+    }
+    return unread;
 }
 
 std::vector<std::vector<ActivityId>> possible_zero_time_loops(const Net& net) {

@@ -18,7 +18,10 @@ struct SlotDependents {
         /// An activity, or the number of activities plus an observer.
         std::uint32_t watcher = 0;
 
-        auto operator<=>(const Watch&) const = default;
+        bool operator==(const Watch&) const = default;
+        bool operator<(const Watch& other) const {
+            return level < other.level || (level == other.level && watcher < other.watcher);
+        }
     };
 
     PlaceType type = PlaceType::real;
@@ -33,6 +36,9 @@ void for_each_slot(const Net& net, const std::function<void(const SlotDependents
 /// For each activity, whether it can affect these slots or these activities, directly or through others.
 std::vector<bool> activities_affecting(const Net& net, std::span<const Slot> slots,
                                        std::span<const ActivityId> activities);
+
+/// The places that neither these slots nor any activity read, other than to add to them.
+std::vector<Slot> unread_places(const Net& net, std::span<const Slot> slots);
 
 /// Groups of instantaneous activities that may keep enabling one another.
 std::vector<std::vector<ActivityId>> possible_zero_time_loops(const Net& net);

@@ -53,6 +53,17 @@ public:
         return evaluate(activity.guard) != 0;
     }
 
+    /// How many components of the kind are down.
+    double failed_count(const Net::Kind& kind) {
+        const double count = evaluate(kind.count);
+        return kind.working ? std::max(0.0, *kind.working - count) : count;
+    }
+    double failed_components() {
+        double total = 0;
+        for (const Net::Kind& kind : net_->kinds) total += failed_count(kind);
+        return total;
+    }
+
     /// Checked to sum to 1. Valid until the next call.
     std::span<const double> case_probabilities(ActivityId a) {
         const Net::Activity& activity = net_->activities[a];

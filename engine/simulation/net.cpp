@@ -8,10 +8,21 @@
 
 namespace san {
 
-std::string Net::place_name(Slot slot) const {
+std::optional<ActivityId> Net::non_markovian_activity() const {
+    for (ActivityId a = 0; a < timed_count(); ++a) {
+        if (!timings[a].is_markovian()) return a;
+    }
+    return std::nullopt;
+}
+
+const PlaceSymbol& Net::place_at(Slot slot) const {
     const auto after = std::upper_bound(places.begin(), places.end(), slot,
                                         [](Slot wanted, const PlaceSymbol& place) { return wanted < place.first; });
-    const PlaceSymbol& place = *std::prev(after);
+    return *std::prev(after);
+}
+
+std::string Net::place_name(Slot slot) const {
+    const PlaceSymbol& place = place_at(slot);
     return place.is_array ? fmt::format("{}[{}]", place.name, slot - place.first) : place.name;
 }
 
@@ -20,7 +31,7 @@ std::string Net::marking_text(std::span<const double> marking) const {
     std::string text;
     std::size_t marked = 0;
     for (Slot slot = 0; slot < place_slots; ++slot) {
-        if (marking[slot] == 0 || ++marked > most_shown) continue;
+        if (marking[slot] == empty_value(slot) || ++marked > most_shown) continue;
         text += fmt::format("{}{}={}", text.empty() ? "" : ", ", place_name(slot), marking[slot]);
     }
     if (marked > most_shown) text += fmt::format(" and {} more", marked - most_shown);
@@ -40,9 +51,10 @@ std::optional<std::string> marking_problem(PlaceType type, double value) {
     return std::nullopt;
 }
 
-std::optional<std::string> probabilities_problem(std::span<const double> probabilities) {
+std::optional<std::string> probabilities_problem(std::span<double> probabilities) {
     double total = 0;
     for (std::size_t i = 0; i < probabilities.size(); ++i) {
+        if (probabilities[i] < 0 && probabilities[i] > -1e-14) probabilities[i] = 0;
         if (!(probabilities[i] >= 0)) {
             return fmt::format("case {} has probability {}; it must be from 0 to 1", i + 1, probabilities[i]);
         }

@@ -52,9 +52,19 @@ struct Net {
         bool reactivates = false;
         Formula reactivate_when;
         Formula if_activated;
+        /// Reactivated in every marking, which makes an exponential follow the marking too.
+        bool always_reactivates = false;
 
         [[nodiscard]] bool follows_marking() const {
             return law.kind == DistributionKind::exponential && !law.is_fixed() && !reactivates;
+        }
+        [[nodiscard]] bool may_be_fixed_delay() const {
+            if (law.is_fixed()) return law.fixed->as<Deterministic>() != nullptr;
+            return law.kind == DistributionKind::deterministic || law.kind == DistributionKind::uniform ||
+                   law.kind == DistributionKind::triangular;
+        }
+        [[nodiscard]] bool is_markovian() const {
+            return law.kind == DistributionKind::exponential && (law.is_fixed() || !reactivates || always_reactivates);
         }
     };
 
@@ -67,9 +77,10 @@ struct Net {
     struct Details {
         /// With its index, in a family.
         std::string name;
-        std::optional<double> index;
         Position position;
         Role role = Role::none;
+        /// For a failure activity, an index into `kinds`.
+        std::uint32_t kind = 0;
         /// A change to any of these has it examined again, as does a change in the outcome of a test.
         std::vector<Slot> watched;
         /// All that it reads, anywhere.
@@ -77,12 +88,41 @@ struct Net {
         std::vector<Write> writes;
     };
 
+    /// Like components that fail. So many are down: `working - count`, or `count` if the model gives it.
+    struct Kind {
+        Formula count;
+        std::optional<double> working;
+    };
+
+    /// One number, with a varied parameter a little below its value, at it and a little above.
+    struct Varied {
+        Formula below;
+        Formula at;
+        Formula above;
+    };
+
+    /// What one varied parameter does to one activity.
+    struct Slopes {
+        std::size_t parameter = 0;
+        std::vector<Varied> law;
+        std::vector<Varied> cases;
+        std::optional<Varied> weight;
+    };
+
     [[nodiscard]] ActivityId timed_count() const { return static_cast<ActivityId>(timings.size()); }
     [[nodiscard]] ActivityId activity_count() const { return static_cast<ActivityId>(activities.size()); }
     [[nodiscard]] bool is_timed(ActivityId activity) const { return activity < timed_count(); }
+    [[nodiscard]] bool never_enabled(ActivityId activity) const {
+        return activities[activity].tests.count > 0 && tests[activities[activity].tests.first].low == never;
+    }
     [[nodiscard]] const Choice& choice(ActivityId activity) const { return choices[activity - timed_count()]; }
     [[nodiscard]] std::span<const double> initial_marking() const { return {code.memory.data(), place_slots}; }
 
+    /// Whether the marking alone decides what happens next. If not, an activity that is to blame.
+    [[nodiscard]] std::optional<ActivityId> non_markovian_activity() const;
+
+    [[nodiscard]] const PlaceSymbol& place_at(Slot slot) const;
+    [[nodiscard]] double empty_value(Slot slot) const { return place_at(slot).type == PlaceType::queue ? no_item : 0; }
     /// With its index, in an array.
     [[nodiscard]] std::string place_name(Slot slot) const;
     /// The places that are not empty, as in "up[0]=1, spare=2".
@@ -102,6 +142,12 @@ struct Net {
     /// The slots that each observer reads.
     std::vector<std::vector<Slot>> observers;
 
+    std::vector<Kind> kinds;
+    /// For each varied parameter, the distance from its lower variant to its higher.
+    std::vector<double> steps;
+    /// By activity; empty if no parameter is varied.
+    std::vector<std::vector<Slopes>> slopes;
+
     std::vector<Test> tests;
     std::vector<Case> cases;
     /// Parallel to `cases`; set where an activity's cases are fixed.
@@ -113,7 +159,7 @@ struct Net {
 
 /// Why a place of this type cannot hold the value, or nothing.
 std::optional<std::string> marking_problem(PlaceType type, double value);
-/// What is wrong with these case probabilities, or nothing.
-std::optional<std::string> probabilities_problem(std::span<const double> probabilities);
+/// What is wrong with these case probabilities, or nothing. One that rounding has put just below 0 becomes 0.
+std::optional<std::string> probabilities_problem(std::span<double> probabilities);
 
 }  // namespace san

@@ -12,36 +12,39 @@
 namespace san {
 namespace {
 
-constexpr std::int64_t most_places = 10'000'000;
 constexpr std::int64_t most_activities = 1'000'000;
 constexpr std::int64_t highest_priority = 1'000'000'000;
 
-struct Member {
-    const Activity* source = nullptr;
-    std::optional<double> index;
-    int priority = 0;
-};
+// Moving one of these moves an edge of the support.
+bool bounds_support(DistributionKind kind, std::string_view parameter) {
+    return parameter == "low" || parameter == "high" || parameter == "value" || parameter == "stages" ||
+           (kind == DistributionKind::pareto && parameter == "scale");
+}
 
 }  // namespace
 
-NetBuilder::NetBuilder(const Model& model, Overrides overrides, Problems& problems)
-    : model_(model), overrides_(std::move(overrides)), compiler_(problems), scopes_(1) {
-    for (const Item& item : model.items) {
-        if (const auto* parameter = std::get_if<Parameter>(&item)) declare(*parameter, scope());
-        if (const auto* function = std::get_if<Function>(&item)) {
-            scope().declare(function->name, function->notes, FunctionSymbol{function, &scope()}, problems);
-        }
-        if (const auto* place = std::get_if<Place>(&item)) {
-            const PlaceSymbol symbol{place->name.value, place->type, place->size.given()};
-            Symbol* declared = scope().declare(place->name, place->notes, symbol, problems);
-            if (declared != nullptr) places_.emplace_back(place, std::get_if<PlaceSymbol>(declared));
-        }
+NetBuilder::NetBuilder(const Model& model, Overrides overrides, Problems& problems,
+                       const std::vector<std::string>& varied)
+    : model_(model), compiler_(problems), layout_(model, std::move(overrides), varied, compiler_) {
+    net_.places = layout_.places;
+    net_.place_slots = net_.places.empty() ? 0 : net_.places.back().first + net_.places.back().size;
+    net_.steps = layout_.steps;
+    for (const Part& part : layout_.parts) {
+        if (!gates_.contains(part.items)) declare_gates(part);
+        std::map<std::string_view, int> lines;
+        for (const Activity* activity : all_of<Activity>(*part.items)) list_members(*activity, part, lines);
     }
-    for (const Parameter* parameter : all_of<Parameter>(model.items)) evaluate(*parameter, scope());
-    lay_out_places();
-    for (const Function* function : all_of<Function>(model.items)) check(*function, scope());
-    declare_gates();
-    add_activities();
+    std::stable_sort(members_.begin(), members_.end(), [](const Member& a, const Member& b) {
+        return std::pair(a.source->kind, -a.priority) < std::pair(b.source->kind, -b.priority);
+    });
+    for (const Member& member : members_)
+        ActivityBuilder(*this, *member.source, *member.part, member.index).add(member.priority);
+}
+
+Context NetBuilder::context_of(ActivityId activity, const Context& outer, std::string what) const {
+    const Member& member = members_[activity];
+    return {outer.scope, std::move(what), member.index,
+            false,       false,           member.part->prefix.empty() ? nullptr : member.part->scope};
 }
 
 bool NetBuilder::require(const Text& attribute, std::string_view name, const Notes& element,
@@ -50,92 +53,29 @@ bool NetBuilder::require(const Text& attribute, std::string_view name, const Not
     return attribute.given();
 }
 
-void NetBuilder::declare(const Parameter& parameter, Scope& scope) {
-    require(parameter.value, "value", parameter.notes, "parameter " + quote(parameter.name.value));
-    ParameterSymbol symbol{&parameter.value, &scope, ParameterSymbol::State::waiting, std::nullopt};
-    if (const auto set = overrides_.find(parameter.name.value); set != overrides_.end()) {
-        symbol.state = ParameterSymbol::State::done;
-        symbol.value = set->second;
-    }
-    scope.declare(parameter.name, parameter.notes, symbol, problems());
-}
-
-void NetBuilder::evaluate(const Parameter& parameter, Scope& scope) {
-    auto* symbol = std::get_if<ParameterSymbol>(scope.find(parameter.name.value));
-    if (symbol == nullptr) return;
-    const std::optional<double> value = compiler_.value_of(*symbol, parameter.name.value);
-    if (value && &scope == &scopes_.front()) parameters_.emplace_back(parameter.name.value, *value);
-}
-
-void NetBuilder::check(const Function& function, Scope& scope) {
-    FunctionSymbol symbol{&function, &scope};
-    Emitter(compiler_, {&scope, ""}).check(symbol);
-}
-
-Scope& NetBuilder::inner_scope(const std::vector<Parameter>& parameters, const std::vector<Function>& functions) {
-    Scope& inner = scopes_.emplace_back(&scope());
-    for (const Parameter& parameter : parameters) declare(parameter, inner);
-    for (const Function& function : functions) {
-        inner.declare(function.name, function.notes, FunctionSymbol{&function, &inner}, problems());
-    }
-    for (const Parameter& parameter : parameters) evaluate(parameter, inner);
-    for (const Function& function : functions) check(function, inner);
-    return inner;
-}
-
-void NetBuilder::lay_out_places() {
-    std::vector<double> marking;
-    for (const auto& [place, symbol] : places_) {
-        const std::string name = quote(symbol->name);
-        symbol->first = static_cast<Slot>(marking.size());
-        if (symbol->is_array) {
-            const Context context{&scope(), "the size of place " + name};
-            symbol->size =
-                static_cast<Slot>(compiler_.whole_constant(place->size, context, 1, most_places).value_or(1));
-        }
-        if (marking.size() + symbol->size > most_places) {
-            problems().error(place->notes.position, fmt::format("the model has more than {} places", most_places));
-            throw InputError(problems());
-        }
-        marking.resize(marking.size() + symbol->size);
-        if (!place->tokens.given()) continue;
-        Context context{&scope(), "the initial marking of place " + name};
-        const std::size_t errors = problems().errors_raised();
-        for (Slot i = 0; i < symbol->size && errors == problems().errors_raised(); ++i) {
-            if (symbol->is_array) context.index = i;
-            const double tokens = compiler_.constant(place->tokens, context).value_or(0);
-            marking[symbol->first + i] = tokens;
-            if (const auto problem = marking_problem(symbol->type, tokens)) {
-                problems().error(place->tokens.position, fmt::format("place {} {}", name, *problem));
-            }
-        }
-    }
-    net_.place_slots = static_cast<Slot>(marking.size());
-    for (const auto& place : places_) net_.places.push_back(*place.second);
-    compiler_.lay_out(std::move(marking));
-}
-
-void NetBuilder::declare_gates() {
-    for (const Gate* gate : all_of<Gate>(model_.items)) {
+void NetBuilder::declare_gates(const Part& part) {
+    auto& gates = gates_[part.items];
+    for (const Gate* gate : all_of<Gate>(*part.items)) {
         if (!require(gate->name, "name", gate->notes, "this gate")) continue;
         const std::string what = "gate " + quote(gate->name.value);
-        const auto [earlier, is_new] = gates_.emplace(gate->name.value, gate);
+        const auto [earlier, is_new] = gates.emplace(gate->name.value, gate);
         if (!is_new) {
             problems().error(gate->name.position, fmt::format("{} is also declared on line {}; rename one of the two",
                                                               what, earlier->second->notes.position.line));
         }
-        Emitter emitter(compiler_, {&scope(), what, std::nullopt, true});
+        Emitter emitter(compiler_, {part.scope, what, std::nullopt, true});
         emitter.allow_any_index();
         if (gate->predicate.given()) emitter.value(gate->predicate, "the predicate of " + what);
         emitter.statements(gate->body, what);
     }
 }
 
-const Gate* NetBuilder::gate_for(const Arc& arc, const std::string& what) {
-    const auto found = gates_.find(arc.gate.value);
-    if (found == gates_.end()) {
+const Gate* NetBuilder::gate_for(const Arc& arc, const Part& part, const std::string& what) {
+    const auto& gates = gates_[part.items];
+    const auto found = gates.find(arc.gate.value);
+    if (found == gates.end()) {
         problems().error(arc.gate.position, fmt::format("no gate named {} in {}{}", quote(arc.gate.value), what,
-                                                        did_you_mean(arc.gate.value, names_of<Gate>(model_.items))));
+                                                        did_you_mean(arc.gate.value, names_of<Gate>(*part.items))));
         return nullptr;
     }
     used_gates_.insert(found->second);
@@ -146,50 +86,38 @@ const Gate* NetBuilder::gate_for(const Arc& arc, const std::string& what) {
     return nullptr;
 }
 
-void NetBuilder::add_activities() {
-    std::vector<Member> members;
-    std::map<std::string_view, int> lines;
-    for (const Activity* activity : all_of<Activity>(model_.items)) {
-        const Text& name = activity->name;
-        const std::string what = "activity " + quote(name.value);
-        if (require(name, "name", activity->notes, "this activity")) {
-            const auto [earlier, is_new] = lines.emplace(name.value, name.position.line);
-            if (words(name.value).size() != 1 || name.value.find_first_of("*[].") != std::string::npos) {
-                problems().error(name.position, fmt::format("{} needs a name without spaces or any of * [ ] .", what));
-            } else if (!is_new) {
-                problems().error(name.position, fmt::format("{} is also declared on line {}; rename one of the two",
-                                                            what, earlier->second));
-            }
-        }
-        std::int64_t size = 1;
-        if (activity->size.given()) {
-            const Context context{&scope(), "the size of " + what};
-            size = compiler_.whole_constant(activity->size, context, 1, most_activities).value_or(1);
-        }
-        if (static_cast<std::int64_t>(members.size()) + size > most_activities) {
-            problems().error(name.position, fmt::format("the model has more than {} activities", most_activities));
-            throw InputError(problems());
-        }
-        Context context{&scope(), "the priority of " + what};
-        for (std::int64_t i = 0; i < size; ++i) {
-            if (activity->size.given()) context.index = static_cast<double>(i);
-            std::optional<std::int64_t> priority;
-            if (activity->priority.given()) {
-                priority = compiler_.whole_constant(activity->priority, context, -highest_priority, highest_priority);
-            }
-            members.push_back({activity, context.index, static_cast<int>(priority.value_or(0))});
+void NetBuilder::list_members(const Activity& activity, const Part& part, std::map<std::string_view, int>& lines) {
+    const Text& name = activity.name;
+    const std::string what = "activity " + quote(name.value);
+    if (require(name, "name", activity.notes, "this activity")) {
+        const auto [earlier, is_new] = lines.emplace(name.value, name.position.line);
+        if (words(name.value).size() != 1 || name.value.find_first_of("*[].") != std::string::npos) {
+            problems().error(name.position, fmt::format("{} needs a name without spaces or any of * [ ] .", what));
+        } else if (!is_new) {
+            problems().error(name.position, fmt::format("{} is also declared on line {}; rename one of the two", what,
+                                                        earlier->second));
         }
     }
-    std::stable_sort(members.begin(), members.end(), [](const Member& a, const Member& b) {
-        return std::pair(a.source->kind, -a.priority) < std::pair(b.source->kind, -b.priority);
-    });
-    for (const Member& member : members) {
-        ActivityBuilder(*this, *member.source, scope(), member.index).add(member.priority);
+    const Context of_size{part.scope, "the size of " + what};
+    const std::int64_t size =
+        activity.size.given() ? compiler_.whole_constant(activity.size, of_size, 1, most_activities).value_or(1) : 1;
+    if (std::ssize(members_) + size > most_activities) {
+        problems().error(name.position, fmt::format("the model has more than {} activities", most_activities));
+        throw InputError(problems());
+    }
+    Context context{part.scope, "the priority of " + what};
+    for (std::int64_t i = 0; i < size; ++i) {
+        if (activity.size.given()) context.index = static_cast<double>(i);
+        const std::optional<std::int64_t> priority =
+            activity.priority.given()
+                ? compiler_.whole_constant(activity.priority, context, -highest_priority, highest_priority)
+                : 0;
+        members_.push_back({&activity, &part, context.index, static_cast<int>(priority.value_or(0))});
     }
 }
 
-LawCode NetBuilder::law(const Distribution& distribution, const Context& context, std::vector<Slot>& reads,
-                        bool* uses_index) {
+LawCode NetBuilder::law(const Distribution& distribution, const Context& context,
+                        std::vector<CompiledExpression>& parts) {
     const DistributionInfo& info = describe(distribution.kind);
     LawCode law;
     law.kind = distribution.kind;
@@ -198,12 +126,13 @@ LawCode NetBuilder::law(const Distribution& distribution, const Context& context
     const auto add = [&](const Code& code, std::string_view name, const Notes& element) {
         CompiledExpression compiled;
         if (require(code, name, element, fmt::format("the {} distribution of {}", info.name, context.what))) {
-            compiled = compiler_.expression(code, context.about(fmt::format("the {} of {}", name, context.what)));
+            Context about = context.about(fmt::format("the {} of {}", name, context.what));
+            about.smooth = !bounds_support(law.kind, name);
+            compiled = compiler_.expression(code, about);
         }
         law.parameters.push_back(compiled.formula);
         if (compiled.constant) values.push_back(*compiled.constant);
-        reads.insert(reads.end(), compiled.reads.begin(), compiled.reads.end());
-        if (uses_index != nullptr && compiled.uses_index) *uses_index = true;
+        parts.push_back(std::move(compiled));
     };
     for (std::size_t i = 0; i < info.parameter_count; ++i) {
         add(distribution.parameters[i], info.parameters[i], distribution.notes);
@@ -212,7 +141,7 @@ LawCode NetBuilder::law(const Distribution& distribution, const Context& context
         add(phase.probability, "probability", phase.notes);
         add(phase.rate, "rate", phase.notes);
     }
-    if (values.size() < law.parameters.size()) return law;
+    if (values.size() < law.parameters.size() || compiler_.variant) return law;
     try {
         law.fixed.assign(Law(law.kind, values));
         law.parameters = {};
@@ -253,15 +182,13 @@ void NetBuilder::watch(ActivityId activity, const std::vector<Slot>& slots) {
 }
 
 void NetBuilder::warn_of_unused() {
-    for (const auto& [place, symbol] : places_) {
-        if (symbol->used) continue;
-        problems().warning(place->notes.position,
-                           fmt::format("place {} is unused; connect it or remove it", quote(symbol->name)));
-    }
-    for (const auto& [name, gate] : gates_) {
-        if (used_gates_.contains(gate)) continue;
-        problems().warning(gate->notes.position,
-                           fmt::format("gate {} is unused; connect it to an activity or remove it", quote(name)));
+    layout_.warn_of_unused();
+    for (const auto& gates : gates_) {
+        for (const auto& [name, gate] : gates.second) {
+            if (used_gates_.contains(gate)) continue;
+            problems().warning(gate->notes.position,
+                               fmt::format("gate {} is unused; connect it to an activity or remove it", quote(name)));
+        }
     }
 }
 

@@ -1,45 +1,39 @@
 #pragma once
 
-#include <deque>
 #include <map>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "engine/expression/compiler.hpp"
+#include "engine/simulation/layout.hpp"
 #include "engine/simulation/net.hpp"
 
 namespace san {
-
-/// Values that replace those of the parameters so named.
-using Overrides = std::map<std::string, double, std::less<>>;
 
 /// Checks a model and compiles it. Measures and a governor then add their own code, and `finish` gives the net.
 /// Problems are collected rather than thrown, so that one pass finds them all; a net with errors must not be run.
 class NetBuilder {
 public:
-    NetBuilder(const Model& model, Overrides overrides, Problems& problems);
+    /// `varied` are the parameters for which derivatives will be wanted.
+    NetBuilder(const Model& model, Overrides overrides, Problems& problems,
+               const std::vector<std::string>& varied = {});
 
     [[nodiscard]] Compiler& compiler() { return compiler_; }
     [[nodiscard]] Problems& problems() const { return compiler_.problems(); }
-    [[nodiscard]] Scope& scope() { return scopes_.front(); }
+    [[nodiscard]] Scope& scope() { return *layout_.parts.front().scope; }
     /// The net so far: its activities are complete, but its code is still with the compiler.
     [[nodiscard]] const Net& net() const { return net_; }
-    /// The model's own parameters, in file order.
-    [[nodiscard]] const std::vector<std::pair<std::string, double>>& parameters() const { return parameters_; }
+    [[nodiscard]] Layout& layout() { return layout_; }
 
-    /// A scope inside the model's, with further parameters and functions.
-    Scope& inner_scope(const std::vector<Parameter>& parameters, const std::vector<Function>& functions);
     /// The activities that these names or patterns match, in order. Reports each one that matches nothing.
     std::vector<ActivityId> match(const Text& patterns, const std::string& what);
     /// The context of code that is written in `outer` about one activity, whose `index` it may use.
-    [[nodiscard]] Context context_of(ActivityId activity, const Context& outer, std::string what) const {
-        return {outer.scope, std::move(what), net_.details[activity].index};
-    }
+    [[nodiscard]] Context context_of(ActivityId activity, const Context& outer, std::string what) const;
     /// Reports an attribute that is needed and missing.
     bool require(const Text& attribute, std::string_view name, const Notes& element, const std::string& what) const;
-    LawCode law(const Distribution& distribution, const Context& context, std::vector<Slot>& reads,
-                bool* uses_index = nullptr);
+    /// `parts` receives the compiled parameters.
+    LawCode law(const Distribution& distribution, const Context& context, std::vector<CompiledExpression>& parts);
 
     ObserverId add_observer(std::vector<Slot> reads);
     /// Has the activity examined again when any of these slots changes.
@@ -52,22 +46,27 @@ public:
 private:
     friend class ActivityBuilder;
 
-    void declare(const Parameter& parameter, Scope& scope);
-    void evaluate(const Parameter& parameter, Scope& scope);
-    void check(const Function& function, Scope& scope);
-    void lay_out_places();
-    void declare_gates();
-    void add_activities();
-    const Gate* gate_for(const Arc& arc, const std::string& what);
+    struct Member {
+        const Activity* source = nullptr;
+        const Part* part = nullptr;
+        std::optional<double> index;
+        int priority = 0;
+    };
+
+    void declare_gates(const Part& part);
+    void list_members(const Activity& activity, const Part& part, std::map<std::string_view, int>& lines);
+    const Gate* gate_for(const Arc& arc, const Part& part, const std::string& what);
 
     const Model& model_;
-    Overrides overrides_;
     Compiler compiler_;
-    std::deque<Scope> scopes_;
-    std::vector<std::pair<const Place*, PlaceSymbol*>> places_;
-    std::map<std::string, const Gate*, std::less<>> gates_;
+    Layout layout_;
+    /// By the items of the model or submodel, then by name.
+    std::map<const std::vector<Item>*, std::map<std::string, const Gate*, std::less<>>> gates_;
     std::set<const Gate*> used_gates_;
-    std::vector<std::pair<std::string, double>> parameters_;
+    /// By activity, once sorted.
+    std::vector<Member> members_;
+    /// By the slots that their counts read.
+    std::map<std::vector<Slot>, std::uint32_t> kinds_;
     Net net_;
 };
 

@@ -7,54 +7,51 @@
 namespace san {
 namespace {
 
-// An option with no share is never picked, whatever the rounding.
-std::uint32_t pick(std::span<const double> shares, double point) {
-    std::uint32_t picked = 0;
-    for (std::uint32_t i = 0; i < shares.size() && point >= 0; ++i) {
-        if (shares[i] > 0) picked = i;
-        point -= shares[i];
-    }
-    return picked;
-}
-
 double total_of(std::span<const double> shares) { return std::accumulate(shares.begin(), shares.end(), 0.0); }
 
 }  // namespace
 
-Path::Path(const Net& net, const ChangeOfMeasure* change, PathListener& listener, const std::atomic<bool>* stop)
+Path::Path(const Net& net, const ChangeOfMeasure* change, PathListener& listener, const Probe& probe)
     : net_(net),
       listener_(listener),
-      steering_(change != nullptr ? change->new_steering() : nullptr),
+      own_steering_(change != nullptr ? change->new_steering() : nullptr),
       marking_(net),
       clocks_(net, change),
-      guard_(stop),
+      reruns_races_(change != nullptr && change->reruns_races()),
       even_weights_(net.even_weights) {
+    attach(probe);
     for (ActivityId a = net.timed_count(); change != nullptr && a < net.activity_count(); ++a) {
         even_weights_ = even_weights_ && !change->may_bias(a);
     }
 }
 
-inline void Path::reset(const Random& stream, double horizon) {
+void Path::attach(const Probe& probe) {
+    guard_.stop = probe.stop;
+    tracer_ = probe.tracer;
+}
+
+inline void Path::reset(const Random& stream, double horizon, Backlog backlog) {
     marking_.reset();
     clocks_.reset(stream, horizon);
     guard_.restart();
-    if (steering_) steering_->restart();
+    steering_ = own_steering_.get();
+    if (steering_ != nullptr) steering_->restart();
     events_ = 0;
     steps_ = 0;
-    scheduled_ = false;
+    backlog_ = backlog;
 }
 
 // If the initial marking is stable, every path activates and biases the same clocks in it.
 void Path::rehearse_opening(double horizon) {
     rehearsed_horizon_ = horizon;
     has_opening_ = false;
-    reset(Random(), horizon);
+    reset(Random(), horizon, Backlog::none);
     marking_.wake_initially_enabled();
     try {
-        if (!marking_.stable()) return;
+        if (clocks_.derivatives || !marking_.stable()) return;
         clocks_.update(marking_);
-        if (steering_) steering_->observe(nullptr, marking_, clocks_);
-        clocks_.draw(marking_, steering_.get());
+        if (steering_ != nullptr) steering_->observe(nullptr, marking_, clocks_);
+        clocks_.draw(marking_, steering_);
         clocks_.keep_opening();
         has_opening_ = true;
     } catch (const ModelFault&) {
@@ -64,15 +61,64 @@ void Path::rehearse_opening(double horizon) {
 
 Path::Stop Path::start(const Random& stream, double horizon) {
     if (horizon != rehearsed_horizon_) rehearse_opening(horizon);
-    reset(stream, horizon);
-    if (has_opening_) return Stop::change;
+    reset(stream, horizon, has_opening_ ? Backlog::opening : Backlog::first_marking);
+    if (!has_opening_) marking_.wake_initially_enabled();
+    return settle_start();
+}
+
+Path::Stop Path::start_at(std::span<const double> places, const Random& stream) {
+    reset(stream, never, Backlog::first_marking);
     marking_.wake_initially_enabled();
-    return marking_.stable() || stabilise() ? Stop::change : Stop::impossible;
+    marking_.assign(places);
+    return settle_start();
+}
+
+void Path::split_from(Path& other, const Random& stream) {
+    other.schedule();
+    reset(stream, never, Backlog::copied_clocks);
+    marking_.assign(other.marking_.places());
+    marking_.woken_timed().clear();
+    clocks_.copy_true_clocks(other.clocks_);
+    settle_start();
+}
+
+inline Path::Stop Path::settle_start() {
+    if (tracer_ != nullptr) tracer_->begin(TraceStep::Kind::start, *this);
+    return marking_.stable() || stabilise() ? Stop::change : traced(Stop::impossible);
+}
+
+inline Path::Stop Path::traced(Stop stop) {
+    if (tracer_ != nullptr && now() < never)
+        tracer_->begin(stop == Stop::time ? TraceStep::Kind::horizon : TraceStep::Kind::impossible, *this);
+    return stop;
 }
 
 [[gnu::always_inline]] inline void Path::draw() {
-    clocks_.draw(marking_, steering_.get());
-    if (clocks_.force_requested() && clocks_.apply_force(marking_)) listener_.forced();
+    clocks_.draw(marking_, steering_);
+    if (clocks_.force_requested()) force();
+    if (tracer_ != nullptr) tracer_->note_state(*this);
+}
+
+void Path::force() {
+    if (!clocks_.prepare_force(marking_)) return;
+    const std::optional<ModelFault> objection = listener_.objection_to_force();
+    if (objection && clocks_.force_is_required()) throw ModelFault(*objection);
+    objection ? clocks_.end_force() : clocks_.apply_force();
+}
+
+void Path::jump_to(std::span<const double> places) {
+    marking_.assign(places);
+    (void)marking_.stable();
+    if (backlog_ == Backlog::none) backlog_ = events_ > 0 ? Backlog::event : Backlog::first_marking;
+}
+
+void Path::lift_bias() {
+    if (steering_ == nullptr) return;
+    steering_ = nullptr;
+    // An opening has its biases built in.
+    if (backlog_ == Backlog::opening) catch_up();
+    clocks_.lift_biases();
+    if (backlog_ == Backlog::none) draw();
 }
 
 [[gnu::always_inline]] inline bool Path::complete(ActivityId a) {
@@ -80,45 +126,54 @@ Path::Stop Path::start(const Random& stream, double horizon) {
     if (net_.is_timed(a)) last_ = completion;
     if (clocks_.ratio.is_zero()) return false;
     if (reports_completions_) listener_.completing(completion);
+    if (tracer_ != nullptr) tracer_->completing(completion, *this);
     marking_.complete(a, completion.chosen_case);
-    if (reports_completions_) listener_.completed(completion);
+    if (tracer_ != nullptr) tracer_->note_changes(*this);
     return true;
 }
 
+void Path::catch_up() {
+    if (backlog_ == Backlog::opening) {
+        clocks_.open();
+    } else if (backlog_ != Backlog::copied_clocks) {
+        clocks_.update(marking_);
+    }
+    if (steering_ != nullptr) steering_->observe(backlog_ == Backlog::event ? &last_ : nullptr, marking_, clocks_);
+    draw();
+    backlog_ = Backlog::none;
+}
+
+void Path::schedule() {
+    if (backlog_ != Backlog::none) catch_up();
+}
+
 [[gnu::always_inline]] inline Path::Stop Path::take_event(double until) {
-    if (!scheduled_) {
-        if (events_ == 0 && has_opening_) {
-            clocks_.open();
-        } else {
-            clocks_.update(marking_);
-        }
-        if (steering_) steering_->observe(events_ > 0 ? &last_ : nullptr, marking_, clocks_);
-        draw();
-        scheduled_ = true;
-    }
-    if (clocks_.ratio.is_zero()) return Stop::impossible;
-    const std::uint32_t next = clocks_.earliest(marking_);
-    if (clocks_.due(next) > until || clocks_.due(next) == never) {
-        clocks_.now = std::max(clocks_.now, until);
-        return Stop::time;
-    }
-    clocks_.expire(next);
+    schedule();
+    if (clocks_.ratio.is_zero()) return traced(Stop::impossible);
+    std::uint32_t next = clocks_.advance(until, marking_);
+    if (next == no_activity) return traced(Stop::time);
     if (++steps_ % ProgressGuard::period == 0) {
         marking_.concern = next == clocks_.timer() ? no_activity : next;
-        guard_.look_at_time(net_, clocks_.now, clocks_.horizon);
+        guard_.look_at_time(net_, clocks_.now(), clocks_.horizon());
     }
     if (next == clocks_.timer()) {
+        clocks_.expire(next);
+        if (tracer_ != nullptr) tracer_->begin(TraceStep::Kind::time_out, *this);
         steering_->time_out(marking_, clocks_);
         draw();
         return Stop::change;
     }
+    if (reruns_races_ && steering_ != nullptr) {
+        next = rerun_race(next);
+        steering_->race_won(next);
+    } else {
+        clocks_.expire(next);
+    }
     ++events_;
-    scheduled_ = false;
+    backlog_ = Backlog::event;
     marking_.woken_timed().add(next);
-    return complete(next) && (marking_.stable() || stabilise()) ? Stop::change : Stop::impossible;
+    return complete(next) && (marking_.stable() || stabilise()) ? Stop::change : traced(Stop::impossible);
 }
-
-void Path::schedule() { take_event(-never); }
 
 Path::Stop Path::step(double until) { return take_event(until); }
 
@@ -129,12 +184,39 @@ Path::Stop Path::advance(double until) {
     }
 }
 
+// Given when the first of some clocks expires, which one it is has probabilities in proportion to their hazards then.
+ActivityId Path::rerun_race(ActivityId expired) {
+    const Race race = steering_->race(expired, marking_, clocks_);
+    double hazards = 0;
+    double shares = 0;
+    for (std::size_t i = 0; i < race.runners.size(); ++i) {
+        hazards += race.hazards[i];
+        shares += race.shares[i];
+        if (race.hazards[i] > 0 && !(race.shares[i] > 0))
+            throw ModelFault("the governor leaves an activity no chance to complete next");
+    }
+    if (!(hazards > 0 && hazards < never)) {
+        clocks_.expire(expired);
+        return expired;
+    }
+    const std::uint32_t winner = pick(race.shares, shares * clocks_.random.uniform());
+    clocks_.ratio.multiply(race.hazards[winner] * shares / (hazards * race.shares[winner]));
+    clocks_.expire_instead(race.runners[winner], expired);
+    return race.runners[winner];
+}
+
 std::uint32_t Path::choose_case(ActivityId a) {
     marking_.concern = a;
     const std::span<const double> truth = marking_.case_probabilities(a);
     if (truth.size() == 1 || clocks_.ratio.is_zero()) return 0;
-    const CaseBias bias = steering_ ? steering_->case_bias(a, truth, marking_) : CaseBias();
-    if (bias.probabilities.empty()) return pick(truth, clocks_.random.uniform());
+    const CaseBias bias = steering_ != nullptr ? steering_->case_bias(a, truth, marking_) : CaseBias();
+    const std::uint32_t chosen =
+        bias.probabilities.empty() ? pick(truth, clocks_.random.uniform()) : choose_biased_case(truth, bias);
+    if (clocks_.derivatives) clocks_.derivatives->chose_case(a, chosen, truth, marking_);
+    return chosen;
+}
+
+inline std::uint32_t Path::choose_biased_case(std::span<const double> truth, const CaseBias& bias) {
     for (std::size_t i = 0; i < truth.size(); ++i) {
         if (bias.probabilities[i] > 0 || truth[i] == 0) continue;
         throw ModelFault(
@@ -165,35 +247,36 @@ ActivityId Path::choose_instantaneous() {
     const std::span<const double> truth = marking_.weights(contenders);
     if (contenders.size() == 1) return contenders[0];
     biased_weights_.assign(truth.begin(), truth.end());
-    for (std::size_t i = 0; steering_ && i < contenders.size(); ++i) {
+    if (steering_ != nullptr) steering_->bias_weights(contenders, biased_weights_, marking_);
+    for (std::size_t i = 0; i < contenders.size(); ++i) {
+        const double weight = biased_weights_[i];
+        if ((weight > 0 && weight < never) || (weight == 0 && truth[i] == 0)) continue;
         marking_.concern = contenders[i];
-        const double weight = steering_->weight_bias(contenders[i], marking_).value_or(truth[i]);
-        if (!(weight > 0 && weight < never) && (weight != 0 || truth[i] > 0)) {
-            throw ModelFault(
-                fmt::format("the biased weight is {}; it must be above 0, or true paths are left out", weight),
-                net_.details[contenders[i]].position);
-        }
-        biased_weights_[i] = weight;
+        throw ModelFault(
+            fmt::format("the biased weight is {}; it must be above 0, or true paths are left out", weight));
     }
     const double total = total_of(biased_weights_);
     const std::uint32_t chosen = pick(biased_weights_, total * clocks_.random.uniform());
-    if (steering_) clocks_.ratio.multiply(truth[chosen] / total_of(truth) / (biased_weights_[chosen] / total));
+    if (steering_ != nullptr)
+        clocks_.ratio.multiply(truth[chosen] / total_of(truth) / (biased_weights_[chosen] / total));
+    if (clocks_.derivatives) clocks_.derivatives->chose_instantaneous(contenders, chosen, truth, marking_);
     return contenders[chosen];
 }
 
 double Path::weight() const {
-    if (!steering_) return 1;
+    if (!own_steering_) return 1;
     const double ratio = clocks_.ratio_now().value();
     if (ratio < never) return ratio;
     throw ModelFault("the likelihood ratio is not a finite number; bring the biases closer to the true distributions");
 }
 
 void Path::annotate(ModelFault& fault) const {
+    if (fault.time) return;
     if (marking_.concern != no_activity) {
         fault.activity = net_.details[marking_.concern].name;
         if (fault.position.line == 0) fault.position = net_.details[marking_.concern].position;
     }
-    fault.time = clocks_.now;
+    fault.time = clocks_.now();
     fault.marking = net_.marking_text(marking_.places());
 }
 

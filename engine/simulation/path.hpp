@@ -3,11 +3,13 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 #include "engine/simulation/change_of_measure.hpp"
 #include "engine/simulation/clocks.hpp"
 #include "engine/simulation/marking.hpp"
 #include "engine/simulation/progress_guard.hpp"
+#include "engine/simulation/tracer.hpp"
 
 namespace san {
 
@@ -19,13 +21,19 @@ public:
     PathListener& operator=(const PathListener&) = delete;
     virtual ~PathListener() = default;
 
-    /// With the case chosen, before and after it acts; only if the path was told to report completions.
+    /// With the case chosen, before it acts; only if the path was told to report completions.
     virtual void completing(const Completion& /*completion*/) {}
-    virtual void completed(const Completion& /*completion*/) {}
     /// The marking is unstable, and an observer has been woken since the last stable one.
     virtual void unstable() {}
-    /// Clocks have just been forced. Throws a ModelFault if that leaves out a path that counts.
-    virtual void forced() {}
+    /// Why the clocks that are about to be forced may not be, if they may not.
+    virtual std::optional<ModelFault> objection_to_force() { return std::nullopt; }
+};
+
+/// A hold on a path from outside.
+struct Probe {
+    /// When this becomes true, Interrupted is soon thrown.
+    const std::atomic<bool>* stop = nullptr;
+    Tracer* tracer = nullptr;
 };
 
 /// One sample path of a net. A thread keeps one, and starts it again for each replication.
@@ -34,20 +42,25 @@ public:
     enum class Stop {
         /// Nothing more happens up to the time asked for, and the time is now that.
         time,
-        /// The marking is stable, and an observer has been woken.
+        /// The marking is stable, and has changed.
         change,
         /// The path cannot happen in the true model.
         impossible,
     };
 
-    /// `change` is null for plain simulation. When `stop` becomes true, Interrupted is soon thrown.
-    Path(const Net& net, const ChangeOfMeasure* change, PathListener& listener,
-         const std::atomic<bool>* stop = nullptr);
+    /// `change` is null for plain simulation.
+    Path(const Net& net, const ChangeOfMeasure* change, PathListener& listener, const Probe& probe = {});
 
     void report_completions() { reports_completions_ = true; }
+    void attach(const Probe& probe);
 
     /// Goes from the initial marking to the first stable one. `horizon` is the last time that will be asked for.
     Stop start(const Random& stream, double horizon);
+    /// The same from another marking, with no horizon.
+    Stop start_at(std::span<const double> places, const Random& stream);
+    /// Starts at time 0 with another path's marking and true clocks, ages included. The governor starts afresh.
+    void split_from(Path& other, const Random& stream);
+
     /// Goes on until an observer is woken, or up to and including the time `until`.
     Stop advance(double until);
     /// Takes one event or governor time-out, if one is due by `until`.
@@ -55,39 +68,68 @@ public:
     /// Lets the governor and the event list take in the stable marking reached. The next step does so if nothing has;
     /// until then, a path that ends here has not paid for it.
     void schedule();
+    /// In a Markovian net whose clocks have been scheduled once, goes to another stable marking.
+    void jump_to(std::span<const double> places);
+    /// The rest of this path is sampled from the true model.
+    void lift_bias();
 
-    [[nodiscard]] double now() const { return clocks_.now; }
+    [[nodiscard]] double now() const { return clocks_.now(); }
+    [[nodiscard]] Moment moment() const { return clocks_.moment(); }
     [[nodiscard]] Marking& marking() { return marking_; }
+    [[nodiscard]] const Marking& marking() const { return marking_; }
     [[nodiscard]] const Clocks& clocks() const { return clocks_; }
-    [[nodiscard]] const Steering* steering() const { return steering_.get(); }
+    [[nodiscard]] Random& random() { return clocks_.random; }
+    /// Null without a governor, or once its bias is lifted.
+    [[nodiscard]] const Steering* steering() const { return steering_; }
     /// Completions of timed activities since the start.
     [[nodiscard]] std::uint64_t events() const { return events_; }
     /// The likelihood ratio of the path up to now.
     [[nodiscard]] double weight() const;
 
-    /// Adds the activity, the time and the marking.
-    void annotate(ModelFault& fault) const;
+    /// Runs `work`, adding the activity, the time and the marking to a fault that it meets.
+    template <class Work>
+    auto annotating(Work work) const {
+        try {
+            return work();
+        } catch (ModelFault& fault) {
+            annotate(fault);
+            throw;
+        }
+    }
 
 private:
-    void reset(const Random& stream, double horizon);
+    /// What the event list has yet to take in.
+    enum class Backlog : std::uint8_t { none, event, first_marking, opening, copied_clocks };
+
+    void reset(const Random& stream, double horizon, Backlog backlog);
+    Stop settle_start();
     void rehearse_opening(double horizon);
+    void catch_up();
     Stop take_event(double until);
+    ActivityId rerun_race(ActivityId expired);
     bool complete(ActivityId a);
     std::uint32_t choose_case(ActivityId a);
+    std::uint32_t choose_biased_case(std::span<const double> truth, const CaseBias& bias);
     bool stabilise();
     ActivityId choose_instantaneous();
     void draw();
+    void force();
+    Stop traced(Stop stop);
+    void annotate(ModelFault& fault) const;
 
     const Net& net_;
     PathListener& listener_;
-    std::unique_ptr<Steering> steering_;
+    std::unique_ptr<Steering> own_steering_;
+    Steering* steering_ = nullptr;
+    Tracer* tracer_ = nullptr;
     Marking marking_;
     Clocks clocks_;
     ProgressGuard guard_;
     bool reports_completions_ = false;
+    bool reruns_races_;
     /// Whether no weight needs to be looked at.
     bool even_weights_;
-    bool scheduled_ = false;
+    Backlog backlog_ = Backlog::none;
     /// The horizon for which the opening was rehearsed, and whether the clocks have kept it.
     double rehearsed_horizon_ = -1;
     bool has_opening_ = false;

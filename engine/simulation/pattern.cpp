@@ -25,6 +25,13 @@ bool glob(std::string_view pattern, std::string_view text) {
     return pattern.find_first_not_of('*', p) == none;
 }
 
+bool glob_dropping_indices(std::string_view pattern, std::string name, std::size_t from) {
+    const std::size_t open = name.find('[', from);
+    if (open == std::string::npos) return glob(pattern, name);
+    return glob_dropping_indices(pattern, name, open + 1) ||
+           glob_dropping_indices(pattern, name.erase(open, name.find(']', open) + 1 - open), open);
+}
+
 }  // namespace
 
 std::string without_indices(std::string_view name) {
@@ -40,9 +47,10 @@ std::string without_indices(std::string_view name) {
     return plain;
 }
 
+// Each index in the name may be left out of the pattern.
 bool matches(std::string_view pattern, std::string_view name) {
     if (pattern.find('[') == std::string_view::npos) return glob(pattern, without_indices(name));
-    return glob(pattern, name);
+    return glob_dropping_indices(pattern, std::string(name), 0);
 }
 
 }  // namespace san

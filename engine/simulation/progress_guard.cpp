@@ -14,18 +14,19 @@ namespace {
 constexpr std::uint64_t most_events_at_one_time = 1'000'000;
 constexpr std::uint64_t looks_before_projecting = 1U << 14U;
 constexpr double most_events_in_a_path = 1e13;
+constexpr std::uint64_t first_search = 1U << 19U;
 // In one instant, when no way out is in sight, and when one is.
 constexpr std::uint64_t most_blind_completions = 1U << 24U;
 constexpr std::uint64_t most_completions = 1U << 29U;
 
 }  // namespace
 
-void ProgressGuard::heed_stop() const {
-    if (stop_ != nullptr && stop_->load(std::memory_order_relaxed)) throw Interrupted();
+void ProgressGuard::heed(const std::atomic<bool>* stop) {
+    if (stop != nullptr && stop->load(std::memory_order_relaxed)) throw Interrupted();
 }
 
 void ProgressGuard::look_at_time(const Net& net, double now, double horizon) {
-    heed_stop();
+    heed(stop);
     stalled_looks_ = now == last_time_ ? stalled_looks_ + 1 : 0;
     last_time_ = now;
     if (stalled_looks_ * period > most_events_at_one_time + 10 * std::uint64_t{net.timed_count()}) {
@@ -44,17 +45,19 @@ void ProgressGuard::look_at_time(const Net& net, double now, double horizon) {
 }
 
 void ProgressGuard::look_at_instant(const Marking& marking, std::uint64_t completions) const {
-    heed_stop();
-    if (!std::has_single_bit(completions) || std::countr_zero(completions) % 2 != 0) {
-        if (completions != most_completions) return;
-    }
+    heed(stop);
+    // A search is dear, and a large net may need many completions.
+    const bool overdue =
+        completions >= std::min<std::uint64_t>(first_search + 4 * marking.net().choices.size(), most_blind_completions);
+    if (!overdue || !std::has_single_bit(completions)) return;
     MarkingSearch search(marking);
     std::set<ActivityId> involved;
     bool way_out = false;
     while (!way_out && search.next()) {
+        heed(stop);
         way_out = search.marking.stable();
         if (way_out) break;
-        for (const ActivityId a : search.possible_contenders()) {
+        for (const ActivityId a : search.possible_activities()) {
             involved.insert(a);
             search.follow(a);
         }

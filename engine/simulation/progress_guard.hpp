@@ -17,8 +17,6 @@ public:
     /// Completions between two looks.
     static constexpr std::uint64_t period = 4096;
 
-    explicit ProgressGuard(const std::atomic<bool>* stop) : stop_(stop) {}
-
     void restart() {
         stalled_looks_ = 0;
         looks_ = 0;
@@ -29,10 +27,12 @@ public:
     /// After each `period` instantaneous completions within one instant.
     void look_at_instant(const Marking& marking, std::uint64_t completions) const;
 
-private:
-    void heed_stop() const;
+    /// Throws Interrupted if `stop` is set.
+    static void heed(const std::atomic<bool>* stop);
 
-    const std::atomic<bool>* stop_;
+    const std::atomic<bool>* stop = nullptr;
+
+private:
     std::uint64_t looks_ = 0;
     std::uint64_t stalled_looks_ = 0;
     double last_time_ = -1;

@@ -14,16 +14,19 @@ namespace san {
 /// A breadth-first walk over a bounded number of markings, for questions about what can happen at all.
 class MarkingSearch {
 public:
-    explicit MarkingSearch(const Marking& start);
+    explicit MarkingSearch(const Marking& start, std::size_t most_markings = 20'000);
+
+    /// Markings that differ only in these places count as one.
+    void ignore(std::span<const Slot> slots) { ignored_ = slots; }
 
     /// Moves `marking` to the next one waiting. False if none is, or if the bound has been reached.
     bool next();
     /// Queues the marking that each possible case of the activity leads to.
     void follow(ActivityId activity);
-    /// In an unstable marking, the activities that may complete next.
-    std::vector<ActivityId> possible_contenders();
+    /// The activities that may complete next, as far as the marking tells, and within so much time.
+    std::vector<ActivityId> possible_activities(double time = never);
     /// After `next` has returned false: whether every marking was seen.
-    [[nodiscard]] bool complete() const { return waiting_.empty(); }
+    [[nodiscard]] bool complete() const { return waiting_.empty() && seen_.size() <= bound_; }
 
     Marking marking;
 
@@ -31,6 +34,7 @@ private:
     void queue();
 
     std::size_t bound_;
+    std::span<const Slot> ignored_;
     std::set<std::vector<double>> seen_;
     std::deque<const std::vector<double>*> waiting_;
     const std::vector<double>* current_ = nullptr;

@@ -7,12 +7,13 @@
 #include <span>
 
 #include "formats/results/csv.hpp"
+#include "governor/ready_made.hpp"
 
 namespace san {
 namespace {
 
-const std::vector<std::string> own_columns{"measure", "governor", "time",       "source", "value",
-                                           "low",     "high",     "half_width", "note"};
+const std::vector<std::string> own_columns{"measure", "governor",   "time", "source", "value",     "low",
+                                           "high",    "half_width", "note", "method", "statistic", "point"};
 
 bool same_number(double a, double b) { return std::abs(a - b) <= 1e-9 * std::max(std::abs(a), std::abs(b)); }
 
@@ -26,6 +27,7 @@ std::vector<std::string> parameter_names(const Model& model) {
     for (const Governor* governor : all_of<Governor>(model.items)) {
         for (const Parameter& parameter : governor->parameters) names.push_back(parameter.name.value);
     }
+    for (const std::string_view ready_made : ready_made_governors) append(names, constants_of(ready_made));
     return names;
 }
 
@@ -79,6 +81,23 @@ std::vector<Column> read_headings(Rows rows, const Model& model) {
     return columns;
 }
 
+Statistic statistic_named(const Text& cell) {
+    const auto* found = std::find(statistic_names.begin(), statistic_names.end(), cell.value);
+    if (found != statistic_names.end()) return static_cast<Statistic>(found - statistic_names.begin());
+    throw InputError(fmt::format("no statistic named {}{}", quote(cell.value),
+                                 did_you_mean(cell.value, {statistic_names.begin(), statistic_names.end()})),
+                     cell.position);
+}
+
+// Short numbers such as 0.5 are meant exactly.
+double rounding_of(std::string_view text, double value) {
+    text = text.substr(0, text.find_first_of("eE"));
+    text.remove_prefix(std::min(text.size(), text.find_first_of("123456789")));
+    const auto digits = std::count_if(text.begin(), text.end(), [](char c) { return c >= '0' && c <= '9'; });
+    return digits < 4 ? 0
+                      : 0.5 * std::pow(10, std::floor(std::log10(std::abs(value))) + 1 - static_cast<double>(digits));
+}
+
 class RowReader {
 public:
     RowReader(const std::vector<Text>& row, const std::vector<Column>& columns, const CsvFile& file)
@@ -107,7 +126,10 @@ public:
         }
         if (const Text* governor = cell("governor")) reference.governor = governor->value;
         reference.source = cell("source") != nullptr ? cell("source")->value : "published";
+        if (const Text* method = cell("method")) reference.method = method->value;
+        if (const Text* statistic = cell("statistic")) reference.statistic = statistic_named(*statistic);
         reference.time = number("time");
+        reference.point = number("point");
         read_interval(reference);
         return reference;
     }
@@ -133,6 +155,7 @@ private:
         reference.value = *value;
         reference.low = number("low").value_or(*value - half_width);
         reference.high = number("high").value_or(*value + half_width);
+        if (reference.low == reference.high) reference.rounding = rounding_of(cell("value")->value, *value);
         if (reference.low > *value || reference.high < *value) {
             throw InputError("this row's interval does not hold its value; check 'low', 'high' and 'half_width'",
                              reference.position);
@@ -152,7 +175,8 @@ bool Reference::is_for(const Result& result) const {
             return setting.first == wanted.first && same_number(setting.second, wanted.second);
         });
     };
-    return measure.value_or(result.measure) == result.measure &&
+    return statistic == result.statistic && method.value_or(result.method) == result.method &&
+           (!point || point == result.point) && measure.value_or(result.measure) == result.measure &&
            governor.value_or(result.governor) == result.governor &&
            (!time || (result.time && same_number(*time, *result.time))) &&
            std::all_of(parameters.begin(), parameters.end(), has_setting);
@@ -160,7 +184,8 @@ bool Reference::is_for(const Result& result) const {
 
 bool Reference::agrees_with(const Result& result) const {
     const Estimate& ours = result.estimate;
-    return ours.low && ours.high && *ours.low <= high && low <= *ours.high;
+    const double slack = std::max(rounding, 1e-7 * std::abs(value));
+    return ours.low && ours.high && *ours.low <= high + slack && low - slack <= *ours.high;
 }
 
 std::vector<Reference> read_references(std::string_view bytes, std::string file, const Model& model) {

@@ -15,12 +15,18 @@ struct Reference {
     Position position;
     std::optional<std::string> measure;
     std::optional<std::string> governor;
+    std::optional<std::string> method;
+    /// Unlike the rest, this is the mean if it is not given.
+    Statistic statistic = Statistic::mean;
     std::optional<double> time;
+    std::optional<double> point;
     ParameterValues parameters;
     std::string source;
     double value = 0;
     double low = 0;
     double high = 0;
+    /// Half a unit of the value's last digit, if it has no interval of its own.
+    double rounding = 0;
 
     [[nodiscard]] bool is_for(const Result& result) const;
     /// Whether the result's interval overlaps this one, which for an exact value is a point. An interval with no bound

@@ -36,6 +36,10 @@ Json identity_of(const Result& result) {
     json["parameters"] = Json::object();
     for (const auto& [name, value] : result.parameters) json["parameters"][name] = value;
     json["governor"] = result.governor;
+    json["method"] = result.method;
+    json["statistic"] = name_of(result.statistic);
+    if (result.point) json["point"] = *result.point;
+    if (!result.with_respect_to.empty()) json["with_respect_to"] = result.with_respect_to;
     return json;
 }
 
@@ -47,6 +51,7 @@ Json json_of(const Result& result, const std::vector<Reference>& references) {
     json["confidence"] = result.confidence;
     json["replications"] = result.replications;
     json["events"] = result.events;
+    if (result.states) json["states"] = *result.states;
     json["seconds"] = result.seconds;
     json["warnings"] = Json::array();
     for (const Warning& warning : result.estimate.warnings) {
@@ -59,7 +64,10 @@ Json json_of(const Result& result, const std::vector<Reference>& references) {
 }  // namespace
 
 std::string to_json(const Report& report) {
-    Json json{{"version", SAN_VERSION}, {"model", report.model}, {"seed", report.seed}, {"results", Json::array()}};
+    Json json{{"version", SAN_VERSION},
+              {"model", report.model},
+              {"seed", report.seed ? Json(*report.seed) : Json()},
+              {"results", Json::array()}};
     for (const Result& result : report.results) json["results"].push_back(json_of(result, report.references));
     return dump(json) + "\n";
 }

@@ -23,7 +23,7 @@ std::string setting_text(const Result& result, const std::string& parameter) {
 std::string rounded(const std::optional<double>& value, const Estimate& estimate) {
     if (!value) return "?";
     const double error = estimate.relative_error().value_or(1);
-    if (error == 0 || *value == 0) return fmt::format("{:.10g}", *value);
+    if (error == 0 || *value == 0) return fmt::format("{:.7g}", *value);
     const int digits = std::clamp(static_cast<int>(std::ceil(-std::log10(error))) + 2, 4, 12);
     std::string text = fmt::format("{:#.{}g}", *value, digits);
     if (text.ends_with('.')) text.pop_back();
@@ -38,6 +38,12 @@ std::string percentage(const std::optional<double>& share) {
 std::string time_text(const Result& result) {
     return result.from.value_or(0) > 0 ? exact_text(result.from) + " to " + exact_text(result.time)
                                        : exact_text(result.time);
+}
+
+std::string statistic_text(const Result& result) {
+    std::string text(name_of(result.statistic));
+    if (result.point) text += " at " + number_text(*result.point);
+    return result.with_respect_to.empty() ? text : text + " by " + result.with_respect_to;
 }
 
 std::string warning_codes(const Result& result) {
@@ -80,6 +86,7 @@ public:
 
     [[nodiscard]] std::string summary(double confidence) const {
         if (agreed_ + differed_ == 0) return "";
+        if (confidence == 1) return fmt::format("{} of {} comparisons agree.\n", agreed_, agreed_ + differed_);
         return fmt::format("{} of {} comparisons agree; at {:g}% confidence, about 1 in {:.0f} differs by chance.\n",
                            agreed_, agreed_ + differed_, 100 * confidence, 1 / (1 - confidence));
     }
@@ -99,6 +106,7 @@ std::string brief(const Estimate& estimate) {
 std::string title(const Result& result, const std::vector<std::string>& swept) {
     std::string text = result.measure;
     if (result.time) text += ", time " + time_text(result);
+    if (result.statistic != Statistic::mean) text += ", " + statistic_text(result);
     for (const std::string& name : swept) text += fmt::format(", {}={}", name, setting_text(result, name));
     return text;
 }
@@ -107,27 +115,32 @@ std::string to_table(const Report& report) {
     if (report.results.empty()) return "";
     const double confidence = report.results.front().confidence;
     const std::vector<std::string> sources = sources_of(report);
-    Table table{{"measure", "time"}, {}};
+    const bool only_means = std::all_of(report.results.begin(), report.results.end(),
+                                        [](const Result& r) { return r.statistic == Statistic::mean; });
+    Table table{{"measure", "time", "statistic"}, {}};
     std::vector<std::string>& headings = table.headings;
     headings.insert(headings.end(), report.swept.begin(), report.swept.end());
-    headings.insert(headings.end(), {"governor", "estimate", fmt::format("{:g}% interval", 100 * confidence), "error"});
+    headings.insert(headings.end(), {"governor", "method", report.results.front().states ? "value" : "estimate",
+                                     fmt::format("{:g}% interval", 100 * confidence), "error"});
     headings.insert(headings.end(), sources.begin(), sources.end());
-    headings.insert(headings.end(), {"replications", "seconds", "warnings"});
+    headings.insert(headings.end(), {report.results.front().states ? "states" : "replications", "seconds", "warnings"});
     Verdicts verdicts;
     for (const Result& result : report.results) {
         const Estimate& e = result.estimate;
-        std::vector<std::string> row{result.measure, time_text(result)};
+        const bool infinite = !e.value && e.final;
+        std::vector<std::string> row{result.measure, time_text(result), only_means ? "" : statistic_text(result)};
         for (const std::string& name : report.swept) row.push_back(setting_text(result, name));
-        row.insert(row.end(),
-                   {result.governor, rounded(e.value, e),
-                    fmt::format("[{}, {}]", rounded(e.low, e), rounded(e.high, e)), percentage(e.relative_error())});
+        const std::string interval = fmt::format("[{}, {}]", rounded(e.low, e), rounded(e.high, e));
+        row.insert(row.end(), {result.states ? "" : result.governor, result.states ? "" : result.method,
+                               infinite ? "infinite" : rounded(e.value, e), result.states || infinite ? "" : interval,
+                               percentage(e.relative_error())});
         for (const std::string& source : sources)
             row.push_back(verdicts.cell(references_for(report, result, source), result));
-        row.insert(row.end(),
-                   {std::to_string(result.replications), fmt::format("{:.2f}", result.seconds), warning_codes(result)});
+        row.insert(row.end(), {std::to_string(result.states.value_or(result.replications)),
+                               fmt::format("{:.2f}", result.seconds), warning_codes(result)});
         table.rows.push_back(std::move(row));
     }
-    return fmt::format("{}{}seed {}\n", aligned(table), verdicts.summary(confidence), report.seed);
+    return aligned(table) + verdicts.summary(confidence) + (report.seed ? fmt::format("seed {}\n", *report.seed) : "");
 }
 
 std::string to_csv(const Report& report) {
@@ -139,9 +152,9 @@ std::string to_csv(const Report& report) {
         }
     }
     const std::vector<std::string> sources = sources_of(report);
-    const std::vector<std::string> own{"measure", "from", "time",       "governor",     "estimate",
-                                       "low",     "high", "confidence", "replications", "events",
-                                       "seconds", "seed", "warnings"};
+    const std::vector<std::string> own{"measure",  "from",       "time",         "governor", "estimate",       "low",
+                                       "high",     "confidence", "replications", "events",   "seconds",        "seed",
+                                       "warnings", "method",     "statistic",    "point",    "with_respect_to"};
     std::vector<std::string> headings = own;
     for (const std::string& name : parameters) {
         headings.push_back(std::find(own.begin(), own.end(), name) == own.end() ? name : "parameter " + name);
@@ -162,8 +175,12 @@ std::string to_csv(const Report& report) {
                                      std::to_string(r.replications),
                                      std::to_string(r.events),
                                      fmt::format("{:.4f}", r.seconds),
-                                     std::to_string(report.seed),
-                                     warning_codes(r)};
+                                     report.seed ? std::to_string(*report.seed) : "",
+                                     warning_codes(r),
+                                     r.method,
+                                     std::string(name_of(r.statistic)),
+                                     exact_text(r.point),
+                                     r.with_respect_to};
         for (const std::string& name : parameters) row.push_back(setting_text(r, name));
         for (const std::string& source : sources) {
             const std::vector<const Reference*> found = references_for(report, r, source);

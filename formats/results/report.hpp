@@ -12,7 +12,8 @@ namespace san {
 /// The results of one command, with all that is needed to show them.
 struct Report {
     std::string model;
-    std::uint64_t seed = 0;
+    /// Exact results have none.
+    std::optional<std::uint64_t> seed;
     /// The parameters that were set; the table shows these, and the other formats all.
     std::vector<std::string> swept;
     std::vector<Result> results;

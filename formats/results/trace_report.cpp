@@ -60,7 +60,8 @@ std::string TraceReport::step(const TraceStep& step) {
 }
 
 std::string TraceReport::end(const std::vector<Result>& scores) const {
-    if (format_ == Format::json) return fmt::format("\n], \"scores\": {}}}\n", scores_to_json(scores));
+    if (format_ == Format::json)
+        return (started_ ? "" : headings()) + fmt::format("\n], \"scores\": {}}}\n", scores_to_json(scores));
     std::string text;
     for (const Result& score : format_ == Format::table ? scores : std::vector<Result>()) {
         text += fmt::format("score of {}: {:.6g}\n", title(score, {}), score.estimate.value.value_or(0));

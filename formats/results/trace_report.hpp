@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/estimation/result.hpp"
-#include "engine/estimation/trace.hpp"
+#include "engine/simulation/tracer.hpp"
 #include "formats/results/format.hpp"
 
 namespace san {

@@ -16,7 +16,7 @@
   <output-gate name="raise" x="1" y="2">level += 0.5;</output-gate>
 
   <!-- before an activity -->
-  <timed name="a" size="n" role="failure" memory="resume" priority="1" x="3" y="4">
+  <timed name="a" size="n" role="failure" failed-count="2 - sum(p)" memory="resume" priority="1" x="3" y="4">
     <!-- before a distribution -->
     <hyperexponential>
       <phase probability="0.5" rate="1"/>
@@ -37,6 +37,22 @@
   <instantaneous name="b" priority="2" weight="3">
     <input place="level" tokens="2"/>
   </instantaneous>
+
+  <submodel name="client">
+    <parameter name="pace" value="1"/>
+    <place name="waiting" size="2" type="queue"/>
+    <timed name="ask">
+      <exponential rate="pace"/>
+      <input place="waiting" item="replica"/>
+    </timed>
+  </submodel>
+
+  <place name="line" size="2" type="queue"/>
+
+  <instance name="clients" of="client" size="2" x="7" y="8">
+    <set parameter="pace" value="index + 1"/>
+    <share place="waiting" with="line"/>
+  </instance>
 
   <instant name="m1" time="1, 2" reward="level" governor="g">
     <impulse activity="a" reward="1"/>

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "engine/estimation/joint_moments.hpp"
+
+namespace san {
+
+/// Sums over successive stretches of some long, independent runs. A run keeps at most eight batches, and joins them in
+/// pairs when it has more, so batches grow with the run and memory does not.
+class Batches {
+public:
+    using Row = std::vector<double>;
+
+    /// Adds to the run's newest batch.
+    void add(std::size_t run, std::span<const double> sums);
+    /// `block` holds at most one batch of each run, which comes after all that are here.
+    void merge(const Batches& block);
+
+    /// Each run's batches, joined into at most so many.
+    [[nodiscard]] std::vector<std::vector<Row>> joined(std::size_t most) const;
+
+private:
+    struct Run {
+        std::vector<Row> rows;
+        std::uint64_t blocks = 0;
+        std::uint64_t blocks_in_row = 1;
+    };
+
+    std::vector<Run> runs_;
+};
+
+/// Batches long enough to be treated as independent, with what is in doubt about them.
+struct BatchSample {
+    JointMoments moments;
+    std::vector<Warning> doubts;
+};
+
+/// The tests look at the ratio of column `gain` to column `time`.
+BatchSample independent_batches(const Batches& batches, std::size_t columns, std::size_t time, std::size_t gain);
+
+}  // namespace san

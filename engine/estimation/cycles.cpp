@@ -1,0 +1,187 @@
+#include "engine/estimation/cycles.hpp"
+
+#include <algorithm>
+
+#include "engine/estimation/ratio.hpp"
+
+namespace san {
+namespace {
+
+// The paper's rule: less leaves the variance of the times unstable.
+constexpr double least_plain_effort = 0.1;
+constexpr std::uint64_t pilot_cycles = 1000;
+constexpr std::uint64_t pilot_events = 200'000;
+
+enum Count : std::size_t { trapped, missed_failures, count_kinds };
+
+struct Plan {
+    Task task;
+    Survey survey;
+    /// The share of cycles that are plain, if the two means have cycles of their own.
+    std::optional<double> plain_share;
+
+    [[nodiscard]] const CompiledMeasure& measure() const { return task.measures[0]; }
+    [[nodiscard]] bool has_prelude() const { return measure().kind == Measure::Kind::mttf && !survey.home_is_start; }
+};
+
+// A tally's samples are the governed cycles, then the plain ones and the preludes if there are any.
+class CycleSampler final : public Sampler {
+public:
+    CycleSampler(const Plan& plan, const Probe& probe)
+        : plan_(plan),
+          governed_(plan.task.net, plan.task.change, plan.measure(), probe, plan.task.options.distribution_points),
+          plain_(plan.task.net, nullptr, plan.measure(), probe, plan.task.options.distribution_points) {
+        // Mean holding times would have derivatives of their own.
+        if (plan.task.net.non_markovian_activity() || !plan.task.varied_values.empty()) return;
+        governed_.use_mean_holding_times();
+        plain_.use_mean_holding_times();
+    }
+
+    void sample(std::uint64_t seed, std::uint64_t replication, Tally& tally) override {
+        const auto plain_before = [&](std::uint64_t count) {
+            return std::ceil(static_cast<double>(count) * plan_.plain_share.value_or(0));
+        };
+        sample(Random(seed, replication), plain_before(replication + 1) > plain_before(replication), tally);
+    }
+
+    void sample(const Random& stream, bool plain, Tally& tally) {
+        ++tally.replications;
+        Walker& walker = plain ? plain_ : governed_;
+        const Survey& survey = plan_.survey;
+        const bool possible = walker.start(stream, survey.home_is_start ? nullptr : &survey.home);
+        const CycleEnd end = possible ? finish_cycle(walker, plan_.measure(), &survey.home) : CycleEnd::impossible;
+        if (plan_.measure().kind == Measure::Kind::mttf) walker.totals[Walker::gain] = end == CycleEnd::failure ? 1 : 0;
+        record(walker, end, tally, tally.joint[plain ? 1 : 0]);
+        if (!plain) tally.scores[0].add(scores_[Walker::gain]);
+        if (plan_.has_prelude() && plain == plan_.plain_share.has_value()) sample_prelude(walker.path.random(), tally);
+    }
+
+private:
+    void sample_prelude(Random stream, Tally& tally) {
+        plain_.start(stream);
+        const bool at_home = !plain_.has_failed() && plain_.is_at(plan_.survey.home);
+        const CycleEnd end = at_home ? CycleEnd::home : finish_cycle(plain_, plan_.measure(), &plan_.survey.home);
+        plain_.totals[Walker::gain] = end == CycleEnd::home ? 1 : 0;
+        record(plain_, end, tally, tally.joint.back());
+    }
+
+    void record(Walker& walker, CycleEnd end, Tally& tally, JointMoments& sample) {
+        tally.events += walker.path.events();
+        tally.counts[missed_failures] += walker.missed_failure() ? 1U : 0U;
+        scores_.assign(sample.size(), 0);
+        walker.path.annotating([&] {
+            if (end == CycleEnd::trapped && plan_.measure().kind != Measure::Kind::mttf) {
+                throw ModelFault(
+                    "this cycle can never end, so the model has no one steady state; use --method batch-means");
+            }
+            tally.counts[trapped] += end == CycleEnd::trapped ? 1U : 0U;
+            if (end != CycleEnd::trapped && end != CycleEnd::impossible) score(walker);
+        });
+        sample.add(scores_);
+    }
+
+    void score(const Walker& walker) {
+        const double weight = walker.path.weight();
+        auto next = std::transform(walker.totals.begin(), walker.totals.end(), scores_.begin(),
+                                   [&](double total) { return total * weight; });
+        if (plan_.task.varied_values.empty()) return;
+        walker.path.clocks().derivatives_now(slopes_);
+        for (const double slope : slopes_) {
+            *next++ = scores_[Walker::time] * slope;
+            *next++ = scores_[Walker::gain] * slope;
+        }
+    }
+
+    const Plan& plan_;
+    Walker governed_;
+    Walker plain_;
+    std::vector<double> scores_;
+    std::vector<double> slopes_;
+};
+
+class CycleEstimator final : public Estimator {
+public:
+    CycleEstimator(const Task& task, const Survey& survey, bool measure_specific, const Probe& probe)
+        : plan_{task, survey, std::nullopt} {
+        if (measure_specific) plan_.plain_share = 0.5;
+        if (measure_specific) plan_.plain_share = best_plain_share(probe);
+    }
+
+    [[nodiscard]] Tally empty_tally() const override {
+        Tally tally;
+        tally.scores.resize(1);
+        tally.counts.resize(count_kinds);
+        tally.joint.assign(1U + (plan_.plain_share ? 1U : 0U) + (plan_.has_prelude() ? 1U : 0U),
+                           JointMoments(ratio_score_count(plan_.task)));
+        return tally;
+    }
+
+    [[nodiscard]] std::unique_ptr<Sampler> new_sampler(const Probe& probe) const override {
+        return std::make_unique<CycleSampler>(plan_, probe);
+    }
+
+    [[nodiscard]] std::vector<Result> results(const Tally& tally, double confidence) const override {
+        const RatioSamples samples{tally.joint,
+                                   plan_.plain_share ? 1U : 0U,
+                                   0,
+                                   plan_.has_prelude() ? std::optional(tally.joint.size() - 1) : std::nullopt,
+                                   tally.scores.data(),
+                                   plan_.task.change != nullptr};
+        std::vector<Result> results = ratio_results(plan_.task, samples, confidence);
+        for (Result& result : results) {
+            if (tally.counts[trapped] > 0) result.estimate = infinite_mean(plan_.measure());
+            if (tally.counts[missed_failures] > 0) result.estimate.warnings.push_back(unstable_failure_warning());
+        }
+        return results;
+    }
+
+private:
+    // The effort on each mean should be in proportion to its relative deviation times the root of its cost.
+    [[nodiscard]] double best_plain_share(const Probe& probe) const {
+        CycleSampler sampler(plan_, probe);
+        std::array<double, 2> cost{};
+        std::array<double, 2> need{};
+        for (const bool plain : {false, true}) {
+            Tally tally = empty_tally();
+            while (tally.replications < 2 || (tally.replications < pilot_cycles && tally.events < pilot_events)) {
+                sampler.sample(Random(plain ? 1 : 2, tally.replications, pilot_streams), plain, tally);
+            }
+            const std::size_t side = plain ? 1 : 0;
+            const JointMoments& sample = tally.joint[side];
+            const std::size_t total = plain ? Walker::time : Walker::gain;
+            cost[side] = static_cast<double>(tally.events + 1) / sample.count();
+            need[side] = sample.mean(total) == 0 ? 1e30
+                                                 : sample.standard_error(total) / std::abs(sample.mean(total)) *
+                                                       std::sqrt(sample.count() * cost[side]);
+        }
+        const double effort =
+            std::clamp(need[1] / (need[0] + need[1] + 1e-300), least_plain_effort, 1 - least_plain_effort);
+        return effort / cost[1] / (effort / cost[1] + (1 - effort) / cost[0]);
+    }
+
+    Plan plan_;
+};
+
+}  // namespace
+
+CycleEnd finish_cycle(Walker& walker, const CompiledMeasure& measure, const std::vector<double>* home) {
+    const bool stops_at_failure = measure.kind == Measure::Kind::mttf || measure.kind == Measure::Kind::unreliability;
+    while (!stops_at_failure || !walker.has_failed()) {
+        const Walker::Step step = walker.step();
+        if (step != Walker::Step::event) return step == Walker::Step::dead ? CycleEnd::trapped : CycleEnd::impossible;
+        if (stops_at_failure && walker.has_failed()) break;
+        if (home != nullptr && walker.is_at(*home) && !walker.clock_with_memory()) return CycleEnd::home;
+        if (time_to_search(walker.path.events()) &&
+            is_trapped(walker.path.marking(), stops_at_failure ? &measure : nullptr, home)) {
+            return CycleEnd::trapped;
+        }
+    }
+    return CycleEnd::failure;
+}
+
+std::unique_ptr<Estimator> make_cycle_estimator(const Task& task, const Survey& survey, bool measure_specific,
+                                                const Probe& probe) {
+    return std::make_unique<CycleEstimator>(task, survey, measure_specific, probe);
+}
+
+}  // namespace san

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/estimation/estimator.hpp"
+#include "engine/estimation/survey.hpp"
+#include "engine/estimation/task.hpp"
+
+namespace san {
+
+/// Estimators for models that never start afresh. A fixed number of long runs, whatever the threads, are each warmed up
+/// and then continued in turn.
+enum class LongRunMethod {
+    /// A replication is a stretch of time that holds about a thousand events.
+    batch_means,
+    /// A replication is an A-cycle, from whose start several biased cycles are split off (Glynn, Heidelberger, Nicola
+    /// and
+    /// Shahabuddin).
+    a_cycles,
+};
+
+/// The estimator holds the runs, so it serves one pass over the replications.
+std::unique_ptr<Estimator> make_long_run_estimator(const Task& task, const Survey& survey, LongRunMethod method);
+
+}  // namespace san

@@ -1,0 +1,179 @@
+#include "engine/estimation/survey.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "engine/estimation/estimator.hpp"
+#include "engine/estimation/walker.hpp"
+#include "engine/simulation/search.hpp"
+
+namespace san {
+namespace {
+
+constexpr std::uint64_t longest_pilot = 50'000;
+constexpr std::uint64_t most_values_compared = 100'000'000;
+constexpr std::size_t most_values_kept = 2'000'000;
+constexpr std::size_t markings_searched = 1000;
+constexpr std::uint64_t enough_cycles = 300;
+constexpr std::uint64_t fewest_cycles = 10;
+
+bool stops_at_failure(const CompiledMeasure& measure) {
+    return measure.kind == Measure::Kind::mttf || measure.kind == Measure::Kind::unreliability;
+}
+
+bool fails_in(Marking& marking, const CompiledMeasure& measure) {
+    return measure.failed && (measure.sees_unstable || marking.stable()) &&
+           marking.evaluate(measure.failed->formula) != 0;
+}
+
+class Pilot {
+public:
+    Pilot(const Net& net, const CompiledMeasure& measure, const Probe& probe)
+        : net_(net), measure_(measure), walker_(net, nullptr, measure, probe) {}
+
+    Survey run() {
+        const std::uint64_t length =
+            std::clamp<std::uint64_t>(most_values_compared / (net_.place_slots + 1), 200, longest_pilot);
+        for (std::uint64_t path = 0; steps_ < length && cycles_ < enough_cycles; ++path) walk(path, length);
+        if (events_ > 0 && time_ > 0) survey_.time_per_event = time_ / static_cast<double>(events_);
+        choose_home();
+        walker_.start(Random(), &survey_.home);
+        survey_.failed_at_home = walker_.has_failed();
+        return survey_;
+    }
+
+private:
+    struct Visits {
+        std::uint64_t arrivals = 0;
+        std::uint64_t afresh = 0;
+        ActivityId remembers = 0;
+    };
+
+    void walk(std::uint64_t number, std::uint64_t length) {
+        const Random stream(0, number, pilot_streams);
+        walker_.start(stream);
+        const std::span<const double> places = walker_.path.marking().places();
+        if (number == 0) start_.assign(places.begin(), places.end());
+        starts_alike_ = starts_alike_ && !walker_.path.clocks().random.moved_since(stream);
+        const auto failed = [&] { return stops_at_failure(measure_) && walker_.has_failed(); };
+        for (++steps_; !failed() && steps_ < length && cycles_ < enough_cycles; ++steps_) {
+            note_means();
+            if (walker_.step() != Walker::Step::event) break;
+            ++events_;
+            if (!failed() && (!measure_.cycle || walker_.entered_cycle())) note_arrival();
+        }
+        survey_.fails_while_unstable = survey_.fails_while_unstable || walker_.missed_failure();
+        time_ += walker_.totals[Walker::time];
+        ended_ += failed() || (stops_at_failure(measure_) && walker_.path.now() == never) ? 1U : 0U;
+        cycles_ += failed() ? 1U : 0U;
+    }
+
+    void note_means() {
+        if (events_ > 200 && events_ % 16 != 0) return;
+        walker_.path.annotating([&] { walker_.path.schedule(); });
+        walker_.path.clocks().for_each_running([&](ActivityId a) {
+            const Law& law = walker_.path.clocks().true_law(a);
+            const double mean = law.mean() < never ? law.mean() : (law.memoryless() ? 0 : law.inverse(3));
+            survey_.longest_mean = std::max(survey_.longest_mean, mean);
+            if (!law.memoryless()) survey_.longest_ageing_mean = std::max(survey_.longest_ageing_mean, mean);
+        });
+    }
+
+    void note_arrival() {
+        const std::span<const double> places = walker_.path.marking().places();
+        const std::vector<double> marking(places.begin(), places.end());
+        ++arrivals_;
+        if (measure_.cycle || marking == start_) ++cycles_;
+        if (visits_.size() * marking.size() > most_values_kept && marking != start_ && !visits_.contains(marking))
+            return;
+        Visits& visits = visits_[marking];
+        const std::optional<ActivityId> remembers = walker_.clock_with_memory();
+        ++visits.arrivals;
+        visits.afresh += remembers ? 0U : 1U;
+        visits.remembers = remembers.value_or(visits.remembers);
+    }
+
+    void choose_home() {
+        auto home = visits_.try_emplace(start_).first;
+        if (measure_.cycle || home->second.arrivals + ended_ < fewest_cycles) {
+            home = std::max_element(visits_.begin(), visits_.end(), [](const auto& a, const auto& b) {
+                return std::pair(a.second.afresh, a.second.arrivals) < std::pair(b.second.afresh, b.second.arrivals);
+            });
+        }
+        const Visits& visits = home->second;
+        survey_.home = home->first;
+        survey_.home_is_start = starts_alike_ && survey_.home == start_;
+        if ((measure_.cycle ? arrivals_ : visits.arrivals) + ended_ < fewest_cycles) {
+            survey_.no_cycles =
+                measure_.cycle
+                    ? fmt::format("'cycle' became true only {} times in {} events", arrivals_, events_)
+                    : fmt::format("no marking came back often in {} events; give the measure a 'cycle'", events_);
+            survey_.no_regeneration = survey_.no_cycles;
+        } else if (10 * visits.afresh < visits.arrivals) {
+            survey_.no_regeneration =
+                fmt::format("activity {} still remembers its age when the marking ({}) comes back",
+                            quote(net_.details[visits.remembers].name), net_.marking_text(survey_.home));
+        } else if (visits.afresh + ended_ < fewest_cycles) {
+            survey_.no_regeneration = "'cycle' becomes true in many different markings";
+        }
+    }
+
+    const Net& net_;
+    const CompiledMeasure& measure_;
+    Walker walker_;
+    Survey survey_;
+    std::vector<double> start_;
+    bool starts_alike_ = true;
+    std::map<std::vector<double>, Visits> visits_;
+    std::uint64_t steps_ = 0;
+    std::uint64_t events_ = 0;
+    std::uint64_t arrivals_ = 0;
+    std::uint64_t cycles_ = 0;
+    std::uint64_t ended_ = 0;
+    double time_ = 0;
+};
+
+void search_for_ends(const Net& net, const CompiledMeasure& measure, Survey& survey) {
+    MarkingSearch search(Marking(net), markings_searched);
+    bool can_fail = false;
+    while (search.next()) {
+        const bool failed = fails_in(search.marking, measure);
+        can_fail = can_fail || failed;
+        if (failed && stops_at_failure(measure)) continue;
+        const std::vector<ActivityId> next = search.possible_activities();
+        if (next.empty() && !survey.dead_end) survey.dead_end = net.marking_text(search.marking.places());
+        for (const ActivityId a : next) search.follow(a);
+    }
+    survey.cannot_fail = measure.failed && search.complete() && !can_fail;
+}
+
+}  // namespace
+
+Survey survey_model(const Net& net, const CompiledMeasure& measure, const Probe& probe) {
+    Survey survey = Pilot(net, measure, probe).run();
+    try {
+        search_for_ends(net, measure, survey);
+    } catch (const ModelFault&) {
+        // The search ignores timing, so the fault may lie in a marking that no path reaches.
+    }
+    return survey;
+}
+
+bool is_trapped(const Marking& marking, const CompiledMeasure* failure, const std::vector<double>* home) {
+    MarkingSearch search(marking);
+    try {
+        while (search.next()) {
+            const std::span<const double> places = search.marking.places();
+            if (failure != nullptr && fails_in(search.marking, *failure)) return false;
+            if (home != nullptr && std::equal(places.begin(), places.end(), home->begin())) return false;
+            for (const ActivityId a : search.possible_activities()) search.follow(a);
+        }
+    } catch (const ModelFault&) {
+        return false;
+    }
+    return search.complete();
+}
+
+}  // namespace san

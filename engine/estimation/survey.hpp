@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/estimation/measure.hpp"
+#include "engine/simulation/path.hpp"
+
+namespace san {
+
+/// What a short plain run and a bounded search tell of a model's long run. It guides the choice of a method, and is the
+/// same for every seed; no estimate rests on it.
+struct Survey {
+    /// The marking that cycles start from: the initial one if it recurs, and otherwise the one most often entered.
+    std::vector<double> home;
+    /// Whether every path starts there.
+    bool home_is_start = false;
+    /// Why there are no cycles at all, or why they do not start afresh, if so.
+    std::optional<std::string> no_cycles;
+    std::optional<std::string> no_regeneration;
+    /// A marking that can be reached, and in which nothing is enabled; for an MTTF, without failing.
+    std::optional<std::string> dead_end;
+    bool cannot_fail = false;
+    /// Whether `failed` was seen to hold only in an unstable marking, which does not count.
+    bool fails_while_unstable = false;
+    bool failed_at_home = false;
+    double time_per_event = 1;
+    /// The longest finite mean of any clock that was seen, and of any that ages.
+    double longest_mean = 0;
+    double longest_ageing_mean = 0;
+};
+
+Survey survey_model(const Net& net, const CompiledMeasure& measure, const Probe& probe);
+
+/// Whether a search has shown that neither `failed` nor, if it is given, `home` can be reached from here.
+bool is_trapped(const Marking& marking, const CompiledMeasure* failure, const std::vector<double>* home);
+
+/// Whether a path this long is due to be searched for a trap.
+inline bool time_to_search(std::uint64_t events) { return events >= (1U << 18U) && (events & (events - 1)) == 0; }
+
+}  // namespace san

@@ -1,0 +1,116 @@
+#include "engine/estimation/walker.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace san {
+
+Walker::Walker(const Net& net, const ChangeOfMeasure* change, const CompiledMeasure& measure, const Probe& probe,
+               std::vector<double> points)
+    : path(net, change, *this, probe),
+      totals(time_above + points.size()),
+      measure_(measure),
+      points_(std::move(points)),
+      markovian_(!net.non_markovian_activity()) {
+    for (const CompiledMeasure::Impulse& impulse : measure.impulses) {
+        impulses_.resize(net.activity_count());
+        impulses_[impulse.activity].push_back(impulse.reward);
+        path.report_completions();
+    }
+}
+
+void Walker::begin() {
+    failed_.reset();
+    has_failed_ = failed_while_unstable_ = entered_cycle_ = false;
+    in_cycle_set_ = true;
+}
+
+bool Walker::start(const Random& stream, const std::vector<double>* marking) {
+    begin();
+    const bool possible = path.annotating([&] {
+        return (marking != nullptr ? path.start_at(*marking, stream) : path.start(stream, never)) !=
+               Path::Stop::impossible;
+    });
+    if (possible) observe();
+    clear_totals();
+    return possible;
+}
+
+void Walker::split_from(Walker& other, const Random& stream) {
+    begin();
+    other.path.annotating([&] { path.split_from(other.path, stream); });
+    observe();
+    clear_totals();
+}
+
+Walker::Step Walker::step(double until) {
+    const Moment before = path.moment();
+    const std::uint64_t events = path.events();
+    double mean_holding_time = 0;
+    const Path::Stop stop = path.annotating([&] {
+        path.schedule();
+        if (mean_holding_times_) mean_holding_time = 1 / path.clocks().total_hazard();
+        Path::Stop reached = path.step(until);
+        while (reached == Path::Stop::change && path.events() == events) reached = path.step(until);
+        return reached;
+    });
+    if (stop == Path::Stop::impossible) return Step::impossible;
+    if (path.now() == never) return Step::dead;
+    const double held = mean_holding_times_ ? mean_holding_time : path.moment() - before;
+    totals[time] += held;
+    totals[gain] += rate_ * held;
+    totals[squared_reward] += rate_ * rate_ * held;
+    for (std::size_t i = 0; i < points_.size(); ++i) totals[time_above + i] += rate_ > points_[i] ? held : 0;
+    entered_cycle_ = false;
+    if (stop == Path::Stop::time) return Step::time_up;
+    if (!path.marking().woken_observers().empty()) observe();
+    return Step::event;
+}
+
+void Walker::observe() {
+    path.annotating([&] {
+        Marking& marking = path.marking();
+        marking.woken_observers().clear();
+        rate_ = evaluate_reward(measure_.reward.formula, measure_, marking);
+        note_failed(measure_.failed ? marking.evaluate(measure_.failed->formula) != 0 : rate_ != 0);
+        if (has_failed_) path.lift_bias();
+        if (!measure_.cycle) return;
+        const bool was_in = std::exchange(in_cycle_set_, marking.evaluate(measure_.cycle->formula) != 0);
+        entered_cycle_ = in_cycle_set_ && !was_in;
+    });
+}
+
+void Walker::note_failed(bool failed) {
+    if (failed && failed_ == false && measure_.kind == Measure::Kind::mtbf) ++totals[gain];
+    failed_ = failed;
+    has_failed_ = has_failed_ || failed;
+}
+
+bool Walker::is_at(const std::vector<double>& marking) {
+    const std::span<const double> places = path.marking().places();
+    if (difference_ < places.size() && places[difference_] != marking[difference_]) return false;
+    difference_ =
+        static_cast<std::size_t>(std::mismatch(places.begin(), places.end(), marking.begin()).first - places.begin());
+    return difference_ == places.size();
+}
+
+std::optional<ActivityId> Walker::clock_with_memory() {
+    if (markovian_) return std::nullopt;
+    return path.annotating([&] {
+        path.schedule();
+        return path.clocks().clock_with_memory(path.marking());
+    });
+}
+
+void Walker::completing(const Completion& completion) {
+    for (const Formula& reward : impulses_[completion.activity])
+        totals[gain] += evaluate_reward(reward, measure_, path.marking());
+}
+
+void Walker::unstable() {
+    if (!measure_.failed) return;
+    if (measure_.sees_unstable) return note_failed(path.marking().evaluate(measure_.failed->formula) != 0);
+    failed_while_unstable_ = failed_while_unstable_ || holds_if_defined(measure_.failed->formula, path.marking());
+}
+
+}  // namespace san

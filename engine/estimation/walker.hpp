@@ -1,0 +1,71 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/estimation/measure.hpp"
+#include "engine/simulation/path.hpp"
+
+namespace san {
+
+/// Moves a path on, event by event, and sums what a measure without a horizon needs.
+class Walker final : public PathListener {
+public:
+    enum class Step { event, time_up, dead, impossible };
+
+    /// The places in `totals`; `time_above` is followed by one for each further point.
+    enum Total : std::size_t { time, gain, squared_reward, time_above };
+
+    /// `measure` must be the net's only observer. For each of `points`, the time with a reward above it is summed.
+    Walker(const Net& net, const ChangeOfMeasure* change, const CompiledMeasure& measure, const Probe& probe,
+           std::vector<double> points = {});
+
+    /// In a Markovian net, counts each holding time at its mean, which takes its variance out of the totals.
+    void use_mean_holding_times() { mean_holding_times_ = true; }
+
+    /// From the initial marking, or from the one given. False if the path is impossible.
+    bool start(const Random& stream, const std::vector<double>* marking = nullptr);
+    void split_from(Walker& other, const Random& stream);
+    Step step(double until = never);
+    /// After the marking has been set from outside.
+    void observe();
+    void clear_totals() { std::fill(totals.begin(), totals.end(), 0); }
+
+    /// Whether the measure's `failed` has held since the start. From then on the path is not biased.
+    [[nodiscard]] bool has_failed() const { return has_failed_; }
+    [[nodiscard]] bool is_at(const std::vector<double>& marking);
+    /// Whether the measure's `cycle` became true at the last event.
+    [[nodiscard]] bool entered_cycle() const { return entered_cycle_; }
+    /// Whether `failed` has held in an unstable marking that does not count, and in no stable one.
+    [[nodiscard]] bool missed_failure() const { return failed_while_unstable_ && !has_failed_; }
+    /// An activity whose clock keeps the path from starting afresh here.
+    [[nodiscard]] std::optional<ActivityId> clock_with_memory();
+
+    void completing(const Completion& completion) override;
+    void unstable() override;
+
+    Path path;
+    /// The gain is the reward with its impulses, or for an MTBF the number of failures.
+    std::vector<double> totals;
+
+private:
+    void begin();
+    void note_failed(bool failed);
+
+    const CompiledMeasure& measure_;
+    std::vector<double> points_;
+    std::vector<std::vector<Formula>> impulses_;
+    bool markovian_;
+    bool mean_holding_times_ = false;
+    double rate_ = 0;
+    /// Unknown until the first marking has been seen.
+    std::optional<bool> failed_;
+    bool has_failed_ = false;
+    bool failed_while_unstable_ = false;
+    bool in_cycle_set_ = false;
+    bool entered_cycle_ = false;
+    /// Where the marking last differed from the one asked about.
+    std::size_t difference_ = 0;
+};
+
+}  // namespace san

@@ -1,0 +1,180 @@
+#include "engine/exact/chain.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "engine/exact/vanishing.hpp"
+
+namespace san {
+namespace {
+
+// With the states' own limit, these keep the solver within 2 GB.
+constexpr std::size_t transitions_a_state = 24;
+constexpr std::size_t marking_bytes_a_state = 160;
+
+class ChainBuilder {
+public:
+    ChainBuilder(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits)
+        : net_(net), measure_(measure), limits_(limits), marking_(net), resolver_(measure, marking_, chain_.states) {}
+
+    Chain build(const std::function<bool(Marking&)>& expands) {
+        try {
+            const Landing start = resolver_.resolve();
+            for (StateId state = 0; state < chain_.states.size(); ++state) add_state(state, expands);
+            chain_.initial.resize(chain_.states.size());
+            for (const auto& [state, chance] : start.states)
+                (state == absorbed ? chain_.initially_failed : chain_.initial[state]) = chance;
+            chain_.initial_reward = start.reward;
+        } catch (ModelFault& fault) {
+            if (marking_.concern != no_activity) fault.activity = net_.details[marking_.concern].name;
+            fault.marking = net_.marking_text(marking_.places());
+            throw;
+        }
+        if (measure_.kind == Measure::Kind::mtbf && !measure_.sees_unstable) count_failures();
+        chain_.missed_failure = resolver_.missed_failure;
+        return std::move(chain_);
+    }
+
+private:
+    void check_limits() const {
+        limits_.heed_stop();
+        const std::size_t room = std::max(limits_.states, SolverLimits().states);
+        const auto refuse = [&](std::size_t limit, std::string_view what) {
+            throw InputError(
+                fmt::format("the Markov chain of measure {} has more than {} {}; simulate it, or raise --max-states "
+                            "if memory allows",
+                            quote(measure_.name), limit, what),
+                measure_.position);
+        };
+        if (chain_.states.size() > limits_.states) refuse(limits_.states, "states");
+        if (chain_.rates.targets.size() > room * transitions_a_state) refuse(room * transitions_a_state, "transitions");
+        if (chain_.states.bytes() > room * marking_bytes_a_state)
+            refuse(room * marking_bytes_a_state, "bytes of markings");
+    }
+
+    void add_state(StateId state, const std::function<bool(Marking&)>& expands) {
+        check_limits();
+        chain_.states.get(state, places_);
+        marking_.assign(places_);
+        marking_.concern = no_activity;
+        chain_.rewards.push_back(evaluate_reward(measure_.reward.formula, measure_, marking_));
+        failed_.push_back(measure_.kind == Measure::Kind::mtbf && resolver_.failed());
+        chain_.boundary.push_back(expands && !expands(marking_));
+        if (keeps_flows()) chain_.event_rates.push_back(0);
+        row_.clear();
+        for (ActivityId a = 0; a < net_.timed_count() && !chain_.boundary.back(); ++a) {
+            if (marking_.enabled(a)) add_completions(state, a);
+        }
+        std::sort(row_.begin(), row_.end());
+        double leak = 0;
+        for (std::size_t i = 0; i < row_.size(); ++i) {
+            const auto [target, rate] = row_[i];
+            if (target == absorbed) {
+                leak += rate;
+            } else if (target != state && i > 0 && target == row_[i - 1].first) {
+                chain_.rates.values.back() += rate;
+            } else if (target != state) {
+                chain_.rates.add(target, rate);
+            }
+        }
+        chain_.rates.end_row(leak);
+    }
+
+    [[nodiscard]] bool keeps_flows() const {
+        return measure_.kind == Measure::Kind::instant && !measure_.impulses.empty();
+    }
+
+    void add_completions(StateId state, ActivityId a) {
+        marking_.concern = a;
+        const double rate = marking_.law(net_.timings[a].law).as<Exponential>()->rate();
+        if (rate == 0) return;
+        const double impulse = resolver_.impulse(a);
+        (keeps_flows() ? chain_.event_rates : chain_.rewards).back() += keeps_flows() ? rate : rate * impulse;
+        const std::span<const double> cases = marking_.case_probabilities(a);
+        cases_.assign(cases.begin(), cases.end());
+        for (std::size_t option = 0; option < cases_.size(); ++option) {
+            const double flow = rate * cases_[option];
+            if (flow == 0) continue;
+            marking_.complete(a, option);
+            const bool fails =
+                measure_.kind == Measure::Kind::mtbf && measure_.sees_unstable && !failed_.back() && resolver_.failed();
+            const Landing& landing = resolver_.resolve();
+            chain_.rewards.back() += flow * (landing.reward + (fails ? 1 : 0));
+            for (const auto& [target, chance] : landing.states) {
+                row_.emplace_back(target, flow * chance);
+                if (keeps_flows() && impulse != 0) chain_.flows.push_back({state, target, flow * chance * impulse});
+            }
+            marking_.assign(places_);
+        }
+    }
+
+    void count_failures() {
+        for (StateId state = 0; state < chain_.rates.size(); ++state) {
+            if (failed_[state]) continue;
+            chain_.rates.for_each(
+                state, [&](StateId target, double rate) { chain_.rewards[state] += failed_[target] ? rate : 0; });
+        }
+    }
+
+    const Net& net_;
+    const CompiledMeasure& measure_;
+    const SolverLimits& limits_;
+    Chain chain_;
+    Marking marking_;
+    VanishingResolver resolver_;
+    std::vector<bool> failed_;
+    std::vector<double> places_;
+    std::vector<double> cases_;
+    std::vector<std::pair<StateId, double>> row_;
+};
+
+}  // namespace
+
+std::vector<double> Rates::totals() const {
+    std::vector<double> sums = leaks;
+    for (StateId state = 0; state < size(); ++state)
+        for_each(state, [&](StateId /*to*/, double rate) { sums[state] += rate; });
+    return sums;
+}
+
+Rates Rates::within(std::span<const StateId> states, std::optional<StateId> cut) const {
+    Rates part;
+    const bool whole = states.size() == size();
+    if (whole) {
+        part.targets.reserve(targets.size());
+        part.values.reserve(values.size());
+    }
+    for (const StateId state : states) {
+        double leak = leaks[state];
+        for_each(state, [&](StateId target, double rate) {
+            const auto found = whole ? states.begin() + target : std::lower_bound(states.begin(), states.end(), target);
+            if (found == states.end() || *found != target || target == cut) {
+                leak += rate;
+            } else {
+                part.add(static_cast<StateId>(found - states.begin()), rate);
+            }
+        });
+        part.end_row(leak);
+    }
+    return part;
+}
+
+void require_markovian(const Net& net, std::string_view what) {
+    const std::optional<ActivityId> a = net.non_markovian_activity();
+    if (!a) return;
+    const DistributionKind kind = net.timings[*a].law.kind;
+    throw InputError(fmt::format("{} needs a Markovian model, but activity {} {}; simulate it instead", what,
+                                 quote(net.details[*a].name),
+                                 kind == DistributionKind::exponential
+                                     ? "keeps a rate from an earlier marking"
+                                     : fmt::format("has the {} distribution", describe(kind).name)),
+                     net.details[*a].position);
+}
+
+Chain build_chain(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits,
+                  const std::function<bool(Marking&)>& expands) {
+    return ChainBuilder(net, measure, limits).build(expands);
+}
+
+}  // namespace san

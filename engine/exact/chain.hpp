@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "engine/estimation/measure.hpp"
+#include "engine/exact/marking_store.hpp"
+
+namespace san {
+
+/// Rates between different states, row by row, and each state's rate of leaving them all.
+struct Rates {
+    std::vector<std::size_t> row_starts{0};
+    std::vector<StateId> targets;
+    std::vector<double> values;
+    std::vector<double> leaks;
+
+    [[nodiscard]] StateId size() const { return static_cast<StateId>(leaks.size()); }
+    void add(StateId target, double rate) {
+        targets.push_back(target);
+        values.push_back(rate);
+    }
+    void end_row(double leak) {
+        row_starts.push_back(targets.size());
+        leaks.push_back(leak);
+    }
+    template <class Visitor>
+    void for_each(StateId from, Visitor visit) const {
+        for (std::size_t i = row_starts[from]; i < row_starts[from + 1]; ++i) visit(targets[i], values[i]);
+    }
+    /// Each state's total rate, leak included.
+    [[nodiscard]] std::vector<double> totals() const;
+    /// The chain on these states, which are in order. Whatever leaves them, or enters `cut`, leaks.
+    [[nodiscard]] Rates within(std::span<const StateId> states, std::optional<StateId> cut = std::nullopt) const;
+};
+
+/// The Markov chain of a net, as one measure sees it. For unreliability and MTTF, failing is the leak.
+struct Chain {
+    /// The impulse per unit time carried by one transition, which may be a loop.
+    struct Flow {
+        StateId from = 0;
+        StateId to = 0;
+        double impulse = 0;
+    };
+
+    MarkingStore states;
+    Rates rates;
+    std::vector<double> initial;
+    double initially_failed = 0;
+    double initial_reward = 0;
+    /// Per unit time in each state, impulses included; for an MTBF, failures.
+    std::vector<double> rewards;
+    /// For an instant with impulses, which are then not in `rewards`: those, and each state's rate with its loops.
+    std::vector<Flow> flows;
+    std::vector<double> event_rates;
+    /// The states that were not expanded.
+    std::vector<bool> boundary;
+    bool missed_failure = false;
+};
+
+struct SolverLimits {
+    StateId states = 2'000'000;
+    /// Called now and then; it may throw to stop the work.
+    std::function<void()> heed_stop = [] {};
+};
+
+/// Throws InputError if the net is not Markovian or passes a limit, and ModelFault for a fault in a reachable marking.
+/// If `expands` is given, the states for which it is false get no transitions.
+Chain build_chain(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits,
+                  const std::function<bool(Marking&)>& expands = nullptr);
+
+/// Throws InputError, naming an activity and what it is that needs a Markovian net.
+void require_markovian(const Net& net, std::string_view what);
+
+}  // namespace san

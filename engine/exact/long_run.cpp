@@ -1,0 +1,106 @@
+#include "engine/exact/long_run.hpp"
+
+#include <algorithm>
+#include <boost/graph/compressed_sparse_row_graph.hpp>
+#include <boost/graph/strong_components.hpp>
+#include <boost/iterator/counting_iterator.hpp>
+#include <boost/iterator/transform_iterator.hpp>
+#include <numeric>
+
+#include "engine/exact/occupancy.hpp"
+
+namespace san {
+namespace {
+
+using Graph = boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, boost::no_property,
+                                                 boost::no_property, StateId, std::size_t>;
+
+/// The sets of states that, once entered, are never left; and all other states.
+struct Classes {
+    std::vector<std::vector<StateId>> closed;
+    std::vector<StateId> passing;
+};
+
+Classes classes_of(const Rates& rates) {
+    // The edges are read in order, so each one's row is found by stepping on.
+    StateId row = 0;
+    const std::function<std::pair<StateId, StateId>(std::size_t)> edge = [&](std::size_t i) {
+        while (rates.row_starts[row + 1] <= i) ++row;
+        return std::pair(row, rates.targets[i]);
+    };
+    const auto edge_at = [&](std::size_t i) {
+        return boost::make_transform_iterator(boost::make_counting_iterator(i), edge);
+    };
+    const Graph graph(boost::edges_are_sorted, edge_at(0), edge_at(rates.targets.size()), rates.size(),
+                      rates.targets.size());
+    std::vector<StateId> component(rates.size());
+    const StateId count = boost::strong_components(
+        graph, boost::make_iterator_property_map(component.begin(), get(boost::vertex_index, graph)));
+
+    std::vector<bool> left(count);
+    for (StateId state = 0; state < rates.size(); ++state) {
+        if (rates.leaks[state] > 0) left[component[state]] = true;
+        rates.for_each(state, [&](StateId target, double /*rate*/) {
+            if (component[target] != component[state]) left[component[state]] = true;
+        });
+    }
+    Classes classes;
+    classes.closed.resize(count);
+    for (StateId state = 0; state < rates.size(); ++state)
+        (left[component[state]] ? classes.passing : classes.closed[component[state]]).push_back(state);
+    std::erase_if(classes.closed, [](const std::vector<StateId>& states) { return states.empty(); });
+    return classes;
+}
+
+// Stationary probabilities are in proportion to the times between two visits to any one state. Beside a very unlikely
+// state those overflow, and a likelier one is tried.
+double class_reward(const Chain& chain, const std::vector<StateId>& states, const SolverLimits& limits) {
+    if (states.size() == 1) return chain.rewards[states[0]];
+    for (std::size_t attempt = 0, home = 0; attempt < 20; ++attempt) {
+        std::vector<double> start(states.size());
+        start[home] = 1;
+        const std::vector<double> times = Occupancy(chain.rates.within(states, states[home]), limits).from(start);
+        const double total = std::accumulate(times.begin(), times.end(), 0.0);
+        double reward = 0;
+        for (std::size_t i = 0; i < states.size(); ++i) reward += times[i] / total * chain.rewards[states[i]];
+        if (std::isfinite(total)) return reward;
+        const auto likelier = std::find_if(times.rbegin(), times.rend(), [](double time) { return !(time < 1e300); });
+        home = static_cast<std::size_t>(times.rend() - likelier) - 1;
+    }
+    throw InputError("the chain's probabilities span more than the range of numbers; simulate it instead");
+}
+
+}  // namespace
+
+bool always_leaks(const Rates& rates) { return classes_of(rates).closed.empty(); }
+
+double mean_time_to_leak(Chain chain, const SolverLimits& limits) {
+    if (chain.rates.size() == 0) return 0;
+    if (!always_leaks(chain.rates)) return never;
+    const std::vector<double> times = Occupancy(std::move(chain.rates), limits).from(chain.initial);
+    const double total = std::accumulate(times.begin(), times.end(), 0.0);
+    if (!std::isfinite(total)) throw InputError("the mean time to failure is finite, but beyond the range of numbers");
+    return total;
+}
+
+double long_run_reward(const Chain& chain, const SolverLimits& limits) {
+    const Classes classes = classes_of(chain.rates);
+    if (classes.closed.size() == 1) return class_reward(chain, classes.closed[0], limits);
+    std::vector<double> entered = chain.initial;
+    std::vector<double> start;
+    for (const StateId state : classes.passing) start.push_back(chain.initial[state]);
+    const std::vector<double> times = Occupancy(chain.rates.within(classes.passing), limits).from(start);
+    for (std::size_t i = 0; i < times.size(); ++i) {
+        chain.rates.for_each(classes.passing[i],
+                             [&](StateId target, double rate) { entered[target] += times[i] * rate; });
+    }
+    double reward = 0;
+    for (const std::vector<StateId>& states : classes.closed) {
+        double chance = 0;
+        for (const StateId state : states) chance += entered[state];
+        reward += chance * class_reward(chain, states, limits);
+    }
+    return reward;
+}
+
+}  // namespace san

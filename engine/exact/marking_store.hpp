@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace san {
+
+using StateId = std::uint32_t;
+
+/// Numbers markings in the order in which they are met. Most places take one byte.
+class MarkingStore {
+public:
+    /// The marking's number, which is the old `size()` if it is new.
+    StateId add(std::span<const double> places);
+    /// `buffer` is scratch space, so that threads can share the store.
+    [[nodiscard]] std::optional<StateId> find(std::span<const double> places, std::string& buffer) const;
+    void get(StateId state, std::vector<double>& places) const;
+    void clear();
+
+    [[nodiscard]] StateId size() const { return static_cast<StateId>(starts_.size() - 1); }
+    [[nodiscard]] std::size_t bytes() const { return bytes_.size(); }
+
+private:
+    static constexpr StateId vacant = ~StateId{0};
+
+    [[nodiscard]] std::string_view key_of(StateId state) const {
+        return std::string_view(bytes_).substr(starts_[state], starts_[state + 1] - starts_[state]);
+    }
+    [[nodiscard]] std::size_t probe(std::string_view key) const;
+
+    std::string bytes_;
+    std::vector<std::size_t> starts_{0};
+    /// Open addressing, at most half full.
+    std::vector<StateId> table_ = std::vector<StateId>(16, vacant);
+    std::string buffer_;
+};
+
+}  // namespace san

@@ -1,0 +1,120 @@
+#include "engine/exact/occupancy.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace san {
+namespace {
+
+constexpr double quick_operations = 3e9;
+constexpr double most_operations = 3e11;
+constexpr double most_bytes = 1.1e9;
+constexpr double most_pushes = 3e10;
+constexpr double tolerance = 1e-8;
+constexpr double negligible = 1e-280;
+// A state passes on only this share of what it holds, so that a periodic chain settles too.
+constexpr double pushed_share = 0.9;
+
+// Gauss-Seidel sweeps that push probability through the chain until it leaks or enters a busy state, the hub. The
+// chain's long life is then a geometric number of short trips from the hub, which is summed in closed form.
+class Sweeper {
+public:
+    Sweeper(const Rates& rates, const SolverLimits& limits, double budget)
+        : rates_(rates),
+          limits_(limits),
+          totals_(rates.totals()),
+          sweeps_left_(budget / static_cast<double>(rates.targets.size() + rates.size())) {}
+
+    std::optional<std::vector<double>> occupancy(const std::vector<double>& start) {
+        const StateId hub = busiest(start);
+        std::vector<double> from_hub(start.size());
+        rates_.for_each(hub, [&](StateId target, double rate) { from_hub[target] = rate / totals_[hub]; });
+        std::optional<std::vector<double>> before = until_hub(start, hub);
+        std::optional<std::vector<double>> trip = before ? until_hub(from_hub, hub) : std::nullopt;
+        if (!trip) return std::nullopt;
+        (*trip)[hub] = 1 / totals_[hub];
+        double reaches_hub = start[hub];
+        for (StateId state = 0; state < rates_.size(); ++state) {
+            rates_.for_each(state, [&](StateId target, double rate) {
+                reaches_hub += target == hub ? (*before)[state] * rate : 0;
+            });
+        }
+        const double leaks = std::inner_product(trip->begin(), trip->end(), rates_.leaks.begin(), 0.0);
+        for (StateId state = 0; state < rates_.size(); ++state)
+            (*before)[state] += reaches_hub * ((*trip)[state] / leaks);
+        return before;
+    }
+
+private:
+    void sweep(std::vector<double>& held, std::vector<double>& pushed, std::optional<StateId> hub) {
+        limits_.heed_stop();
+        --sweeps_left_;
+        for (StateId state = 0; state < rates_.size(); ++state) {
+            pushed[state] = state == hub || held[state] < negligible * 1e-15 ? 0 : pushed_share * held[state];
+            held[state] = pushed[state] > 0 ? (1 - pushed_share) * held[state] : 0;
+            const double time = pushed[state] / totals_[state];
+            if (time > 0) rates_.for_each(state, [&](StateId target, double rate) { held[target] += time * rate; });
+        }
+    }
+
+    StateId busiest(std::vector<double> held) {
+        std::vector<double> pushed(held.size());
+        for (int i = 0; i < 12; ++i) sweep(held, pushed, std::nullopt);
+        return static_cast<StateId>(std::max_element(pushed.begin(), pushed.end()) - pushed.begin());
+    }
+
+    // Each sweep's pushes are a fixed, non-negative linear map of the last's. If every entry has shrunk by a factor
+    // between `least` and `most`, so will all later ones (Collatz and Wielandt), which brackets the rest of the sum.
+    std::optional<std::vector<double>> until_hub(std::vector<double> held, StateId hub) {
+        std::vector<double> sum(held.size());
+        std::vector<double> pushed(held.size());
+        std::vector<double> earlier(held.size());
+        while (sweeps_left_ > 0) {
+            pushed.swap(earlier);
+            sweep(held, pushed, hub);
+            double least = 1;
+            double most = 0;
+            double newest = 0;
+            for (std::size_t i = 0; i < sum.size(); ++i) {
+                sum[i] += pushed[i];
+                if (pushed[i] < negligible) continue;
+                least = std::min(least, pushed[i] / earlier[i]);
+                most = std::max(most, pushed[i] / earlier[i]);
+                newest = std::max(newest, pushed[i] / sum[i]);
+            }
+            const double rest = most > 0 ? least / (1 - least) : 0;
+            if (most >= 1 || newest * (most / (1 - most) - rest) > tolerance) continue;
+            for (std::size_t i = 0; i < sum.size(); ++i) sum[i] = (sum[i] + rest * pushed[i]) / totals_[i];
+            return sum;
+        }
+        return std::nullopt;
+    }
+
+    const Rates& rates_;
+    const SolverLimits& limits_;
+    std::vector<double> totals_;
+    double sweeps_left_;
+};
+
+}  // namespace
+
+Occupancy::Occupancy(Rates rates, const SolverLimits& limits) : rates_(std::move(rates)), limits_(limits) {
+    const BandElimination::Band band = BandElimination::band_of(rates_);
+    if (band.operations <= quick_operations && band.bytes <= most_bytes) eliminated_.emplace(rates_, limits);
+}
+
+std::vector<double> Occupancy::from(const std::vector<double>& start) const {
+    if (eliminated_) return eliminated_->occupancy(start);
+    const BandElimination::Band band = BandElimination::band_of(rates_);
+    const bool can_eliminate = band.operations <= most_operations && band.bytes <= most_bytes;
+    if (auto found = Sweeper(rates_, limits_, can_eliminate ? band.operations / 10 : most_pushes).occupancy(start))
+        return std::move(*found);
+    if (can_eliminate) return BandElimination(rates_, limits_).occupancy(start);
+    throw InputError(
+        fmt::format("the chain's {} states mix too slowly to solve it to {} in reasonable time; simulate it instead",
+                    rates_.size(), tolerance));
+}
+
+}  // namespace san

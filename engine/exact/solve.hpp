@@ -1,0 +1,14 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/estimation/result.hpp"
+#include "engine/exact/chain.hpp"
+
+namespace san {
+
+/// The exact values of a measure of a Markovian net, one for each of its times. Throws InputError for a net that is not
+/// Markovian or is too large, and ModelFault for a fault in a reachable marking.
+std::vector<Result> solve_measure(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits);
+
+}  // namespace san

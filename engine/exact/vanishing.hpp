@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <vector>
+
+#include "engine/estimation/measure.hpp"
+#include "engine/exact/marking_store.hpp"
+
+namespace san {
+
+/// Stands for every marking in which an absorbing measure has failed.
+constexpr StateId absorbed = ~StateId{0};
+
+/// Where an instant leads.
+struct Landing {
+    std::vector<std::pair<StateId, double>> states;
+    /// The mean impulse on the way; for an MTBF that sees unstable markings, the mean number of failures.
+    double reward = 0;
+};
+
+/// Follows instantaneous activities to the stable markings that they lead to, loops included.
+class VanishingResolver {
+public:
+    VanishingResolver(const CompiledMeasure& measure, Marking& marking, MarkingStore& states);
+
+    /// From the marking as it is, which is left changed. Valid until the next call.
+    const Landing& resolve();
+
+    /// In the marking as it is.
+    [[nodiscard]] bool failed() const { return measure_.failed && marking_.evaluate(measure_.failed->formula) != 0; }
+    [[nodiscard]] double impulse(ActivityId a) const;
+
+    /// Whether `failed` has held in an unstable marking that the measure does not see, and then stopped holding.
+    bool missed_failure = false;
+
+private:
+    /// An unstable marking's chances of going to others, and to stable ones.
+    struct Node {
+        std::map<StateId, double> unstable;
+        std::map<StateId, double> stable;
+        std::set<StateId> sources;
+        double reward = 0;
+    };
+
+    std::optional<StateId> destination();
+    void expand(StateId node);
+    void eliminate(StateId node);
+
+    const CompiledMeasure& measure_;
+    Marking& marking_;
+    MarkingStore& states_;
+    bool absorbs_;
+    bool counts_failures_;
+    bool saw_failure_ = false;
+    std::vector<std::vector<Formula>> impulses_;
+    MarkingStore unstable_;
+    std::vector<Node> nodes_;
+    std::set<ActivityId> involved_;
+    std::vector<double> places_;
+    Landing landing_;
+};
+
+}  // namespace san
