@@ -18,6 +18,22 @@ constexpr double fewest_paths_behind_variance = 10;
 // The most likely that something can be if none of n paths showed it.
 double unseen_chance(double n, double confidence) { return -std::expm1(std::log((1 - confidence) / 2) / n); }
 
+// A heavy tail matters only while its largest scores hold a fair share of the variance; an infinite variance always
+// does.
+void warn_if_heavy(Estimate& estimate, const Moments& scores, const ScoreKind& kind) {
+    const double largest_share =
+        std::pow((scores.largest() - std::abs(scores.mean())) / scores.standard_deviation(), 2) /
+        static_cast<double>(scores.count());
+    const double shape = largest_share > 0.02 ? scores.tail_shape().value_or(0) : 0;
+    if (shape <= 0.5) return;
+    estimate.thin = true;
+    estimate.warnings.push_back(
+        {"heavy-tail",
+         fmt::format("the scores have a heavy tail (Pareto k = {:.2f}), so their variance may be infinite and the "
+                     "interval too narrow{}",
+                     shape, kind.weighted ? "; bias less, or over a shorter time" : "")});
+}
+
 // Clopper and Pearson's exact interval.
 Estimate proportion(double hits, double n, double confidence) {
     const double tail = (1 - confidence) / 2;
@@ -66,7 +82,8 @@ void warn_if_thin(Estimate& estimate, const Moments& scores, const ScoreKind& ki
     // With scores of both signs a small mean says nothing about how many paths carry it.
     const bool few_carry_mean = kind.least >= 0 && effective < std::min(fewest_effective_paths, n / 4);
     const double behind_variance = scores.effective_size_of_variance();
-    if (!few_carry_mean && behind_variance >= fewest_paths_behind_variance) return;
+    if (!few_carry_mean && behind_variance >= fewest_paths_behind_variance)
+        return warn_if_heavy(estimate, scores, kind);
     estimate.thin = true;
     estimate.warnings.push_back(
         {"few-paths",

@@ -32,6 +32,7 @@ void Moments::use_unit(double unit) {
 void Moments::add_hit(double score) {
     if (std::abs(score) >= 2 * unit_) use_unit(unit_for(score));
     hits_.merge({1, score / unit_});
+    tail_.add(std::abs(score));
 }
 
 void Moments::merge(const Moments& other) {
@@ -41,6 +42,7 @@ void Moments::merge(const Moments& other) {
     Sums rescaled = other.hits_;
     rescaled.scale(other.unit_ / unit_);
     hits_.merge(rescaled);
+    tail_.merge(other.tail_);
 }
 
 Moments::Sums Moments::whole() const {

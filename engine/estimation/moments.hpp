@@ -3,6 +3,8 @@
 #include <cmath>
 #include <cstdint>
 
+#include "engine/estimation/tail.hpp"
+
 namespace san {
 
 /// The mean and central moments of a sample, updated and merged by Pébay's formulas, which take no difference of large
@@ -31,6 +33,9 @@ public:
     [[nodiscard]] double effective_size() const;
     /// The same for the squared deviations: in effect, how many scores the variance rests on.
     [[nodiscard]] double effective_size_of_variance() const;
+    [[nodiscard]] std::optional<double> tail_shape() const { return tail_.shape(hits()); }
+    /// The size of the largest score.
+    [[nodiscard]] double largest() const { return tail_.largest(); }
 
 private:
     /// m2 to m4 are sums of powers of deviations from the mean.
@@ -52,6 +57,7 @@ private:
     std::uint64_t zeros_ = 0;
     Sums hits_;
     double unit_ = 0;
+    Tail tail_;
 };
 
 /// The largest power of two not above |x|.

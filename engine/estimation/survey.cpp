@@ -97,11 +97,12 @@ private:
 
     void choose_home() {
         auto home = visits_.try_emplace(start_).first;
-        if (measure_.cycle || home->second.arrivals + ended_ < fewest_cycles) {
-            home = std::max_element(visits_.begin(), visits_.end(), [](const auto& a, const auto& b) {
-                return std::pair(a.second.afresh, a.second.arrivals) < std::pair(b.second.afresh, b.second.arrivals);
-            });
-        }
+        const auto busiest = std::max_element(visits_.begin(), visits_.end(), [](const auto& a, const auto& b) {
+            return std::pair(a.second.afresh, a.second.arrivals) < std::pair(b.second.afresh, b.second.arrivals);
+        });
+        // Paths that fail about as often as they come back need no cycles.
+        const bool start_will_do = home->second.arrivals >= fewest_cycles || busiest->second.arrivals <= 2 * ended_;
+        if (measure_.cycle || !start_will_do) home = busiest;
         const Visits& visits = home->second;
         survey_.home = home->first;
         survey_.home_is_start = starts_alike_ && survey_.home == start_;

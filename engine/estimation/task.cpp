@@ -6,6 +6,16 @@ void Task::add_derivative(std::vector<Result>& results, Result result, std::size
                           Statistic plain, Statistic scaled) const {
     result.with_respect_to = options.sensitivities[parameter];
     result.statistic = plain;
+    // Slopes come from differences, which are good to about nine digits.
+    if (derivative.low && derivative.high && !derivative.final) {
+        *derivative.low -= 1e-8 * std::abs(*derivative.low);
+        *derivative.high += 1e-8 * std::abs(*derivative.high);
+    }
+    // What undermines a mean undermines its derivative.
+    if (result.estimate.thin && !derivative.thin) {
+        derivative.thin = true;
+        append(derivative.warnings, result.estimate.warnings);
+    }
     result.estimate = std::move(derivative);
     results.push_back(result);
     result.statistic = scaled;

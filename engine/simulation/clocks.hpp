@@ -20,7 +20,7 @@ struct Moment {
     double offset = 0;
 
     [[nodiscard]] double time() const { return origin + offset; }
-    double operator-(const Moment& earlier) const { return (origin - earlier.origin) + (offset - earlier.offset); }
+    double operator-(const Moment& earlier) const { return (origin - earlier.origin) - earlier.offset + offset; }
 };
 
 /// The clocks of one path's timed activities, with the time, the random stream and the likelihood ratio.

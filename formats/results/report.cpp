@@ -25,9 +25,9 @@ std::string rounded(const std::optional<double>& value, const Estimate& estimate
     const double error = estimate.relative_error().value_or(1);
     if (error == 0 || *value == 0) return fmt::format("{:.7g}", *value);
     const int digits = std::clamp(static_cast<int>(std::ceil(-std::log10(error))) + 2, 4, 12);
-    std::string text = fmt::format("{:#.{}g}", *value, digits);
-    if (text.ends_with('.')) text.pop_back();
-    return text;
+    const double size = std::abs(*value);
+    if (size < 1e-3 || size >= 1e6) return fmt::format("{:.{}e}", *value, digits - 1);
+    return fmt::format("{:.{}f}", *value, std::max(0, digits - 1 - static_cast<int>(std::floor(std::log10(size)))));
 }
 
 std::string percentage(const std::optional<double>& share) {

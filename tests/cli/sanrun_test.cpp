@@ -151,6 +151,19 @@ TEST_F(Sanrun, CheckFailsOnErrorsButNotOnWarnings) {
     EXPECT_EQ(json::parse(failed.out)["problems"].size(), 2);
 }
 
+TEST_F(Sanrun, SolvesAndSaysWhichMethodItPicked) {
+    const std::string model = "\"$EXAMPLES/mttf/ten-by-two.xml\" --measure mttf ";
+    const json solved = results("sanrun solve " + model)["results"][0];
+    EXPECT_NEAR(solved["estimate"], 49257.3, 0.05);
+    EXPECT_EQ(solved["states"], 1024);
+    const json run = results("sanrun " + model + "--governor balanced --events 1e4 --sensitivity lambda")["results"];
+    EXPECT_EQ(run[0]["method"], "msdis");
+    EXPECT_EQ(run[2]["statistic"], "scaled-derivative");
+    EXPECT_NEAR(run[0]["events"], 1e4, 500);
+    EXPECT_EQ(folder.run("sanrun solve \"$EXAMPLES/mars/ftu.xml\"").status, 2);
+    EXPECT_THAT(folder.run("sanrun " + model + "--method bounds").err, HasSubstr("cannot estimate measure 'mttf'"));
+}
+
 TEST_F(Sanrun, CtrlCPrintsWhatThereIsSoFar) {
     const json result = results("timeout --preserve-status -s INT 1 " + mars + "--replications 1e12")["results"][0];
     EXPECT_GT(result["replications"], 0);

@@ -97,6 +97,39 @@ TEST(Clock, DecimalDelaysAddUpAsDecimals) {
     EXPECT_EQ(value_of(ticks + "<instant name='m' time='10000' reward='n'/>"), 100000);
 }
 
+TEST(Clock, RoundingLosesNoEventAtAHorizon) {
+    const auto ticks = [](const std::string& delay, const std::string& time) {
+        return value_of("<place name='n'/><timed name='t'><deterministic value='" + delay +
+                        "'/><output place='n'/></timed><instant name='m' time='" + time + "' reward='n'/>");
+    };
+    EXPECT_EQ(ticks("0.7", "3 * 0.7"), 3);
+    EXPECT_EQ(ticks("1/52", "10"), 520);
+    EXPECT_EQ(ticks("1/365", "2"), 730);
+}
+
+TEST(Clock, RoundingBreaksNoTieAfterARandomEvent) {
+    EXPECT_EQ(simulate(R"(<place name='busy'/><place name='n'/><place name='late'/>
+        <timed name='start'><exponential rate='1'/><inhibitor place='busy'/><output place='busy'/></timed>
+        <timed name='timeout'><deterministic value='0.3'/><inhibitor place='n' tokens='3'/><input place='busy'/><output place='late'/></timed>
+        <timed name='step' priority='1'><deterministic value='0.1'/><input place='busy'/><output place='busy'/><output place='n'/></timed>
+        <unreliability name='u' time='9' failed='late'/>)",
+                       5000, "none")[0]
+                  .estimate.value,
+              0);
+}
+
+TEST(Clock, AVeryFastRaceLateInAPathIsFair) {
+    const std::vector<Result> results =
+        simulate(R"(<place name='up' tokens='1'/><place name='open'/><place name='lost'/>
+        <timed name='fail'><exponential rate='1e-6'/><input place='up'/><output place='open'/></timed>
+        <timed name='covered'><exponential rate='0.6e12 * open'/><input place='open'/></timed>
+        <timed name='uncovered'><exponential rate='0.4e12 * open'/><input place='open'/><output place='lost'/></timed>
+        <unreliability name='u' time='1e8' failed='lost'/><accumulated name='a' to='1e8' reward='open'/>)",
+                 50000, "none");
+    EXPECT_TRUE(covers(results[0], 0.4));
+    EXPECT_TRUE(covers(results[1], 1e-12));
+}
+
 TEST(Clock, ManyComponentsAgreeWithTheClosedForm) {
     // Each is up at time t with probability 2/3 + exp(-3t) / 3.
     EXPECT_TRUE(covers(simulate(R"(<place name="up" size="600" tokens="1"/>

@@ -92,6 +92,19 @@ TEST(Firing, AFamilyMemberThatIsNeverEnabledMayHaveAnIndexOutOfRange) {
               3);
 }
 
+TEST(Firing, WhatIsNeverUsedNeedNotBeInRange) {
+    EXPECT_EQ(problems_of(R"(<place name='q' size='2' tokens='1'/><input-gate name='second' predicate='index > 0'/>
+        <timed name='t' size='2'><exponential rate='1'/><input gate='second'/></timed>
+        <timed name='u' size='2'><exponential rate='1'/><case probability='index == 0'><output place='q[index + 1]'/></case>
+          <case probability='index'/><case probability='1 - 0.9 - 0.1'/></timed>
+        <accumulated name='m' to='1'><impulse activity='t' reward='q[index - 1]'/></accumulated>
+        <governor name='g'><state name='s'><bias activity='t' factor='2 * index'/></state></governor>)"),
+              "");
+    EXPECT_EQ(value_of(R"(<place name='n' size='1' tokens='2'/><place name='k'/><place name='s' size='2' tokens='1'/>
+        <instantaneous name='t'><input place='n[k]'/><input place='s[n[k] - 1]'/></instantaneous><instant name='m' time='0' reward='sum(s)'/>)"),
+              0);
+}
+
 TEST(Firing, AWriteWakesReadersOfSumsAndComputedIndices) {
     EXPECT_EQ(value_of(R"(<place name="a" size="40"/><place name="k"/><place name="seen" size="2"/>
         <output-gate name="mark">a[k] = 1; k++;</output-gate>

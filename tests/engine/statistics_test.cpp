@@ -25,6 +25,22 @@ TEST(Moments, MergeAsOneSampleAtAnyScaleOrOffset) {
     }
 }
 
+TEST(Tail, FindsTheShapeOfAParetoSample) {
+    Random random(4, 0);
+    for (const double shape : {0.2, 0.9}) {
+        Moments found;
+        for (int sample = 0; sample < 40; ++sample) {
+            std::array<Moments, 2> halves;
+            for (std::size_t i = 0; i < 10000; ++i) halves.at(i % 2).add(std::exp(shape * random.exponential()));
+            halves[0].merge(halves[1]);
+            found.add(halves[0].tail_shape().value());
+        }
+        // The prior draws 200 scores a twentieth of the way to 0.5.
+        EXPECT_NEAR(found.mean(), (200 * shape + 5) / 210, 4 * found.standard_error());
+        EXPECT_LT(found.standard_error(), 0.03);
+    }
+}
+
 TEST(Interval, NoHitIsNeverZeroPlusOrMinusZero) {
     Request request = request_for(1000, "none");
     request.settings.confidence = 0.95;

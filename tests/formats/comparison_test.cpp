@@ -11,12 +11,7 @@ std::vector<Reference> references(const std::string& csv) {
 }
 
 std::string refusal(const std::string& csv) {
-    try {
-        references(csv);
-    } catch (const InputError& error) {
-        return error.what();
-    }
-    return "accepted";
+    return refusal_of([&] { references(csv); });
 }
 
 TEST(Comparison, ReadsFilesAsSpreadsheetsSaveThem) {

@@ -49,6 +49,22 @@ TEST(Force, IgnoresActivitiesThatCannotMatter) {
     EXPECT_NEAR(simulate(model, 1000, "g")[0].estimate.value.value(), -std::expm1(-12e-6), 1e-15);
 }
 
+TEST(Force, AllowsForAnInspectionThatCountsItsVisits) {
+    const std::string model =
+        R"(<place name='up' tokens='1'/><place name='visits'/><output-gate name='inspect'>visits++; up = 1;</output-gate>
+        <timed name='fail'><exponential rate='1e-6'/><input place='up'/></timed><timed name='visit'><deterministic value='4'/><output gate='inspect'/></timed>
+        <unreliability name='u' time='10' failed='!up'/>)" +
+        forcing("fail");
+    EXPECT_TRUE(covers(simulate(model, 1000, "g")[0], 1e-5));
+}
+
+TEST(Force, IsRefusedWhereAFixedDelayScoresAtTheHorizon) {
+    const std::string model =
+        pair + R"(<place name='lost'/><timed name='demand'><deterministic value='2'/><output place='lost'/></timed>
+        <unreliability name='m' time='2' failed='lost || sum(up) < 2'/>)";
+    EXPECT_THAT(fault_of(model + forcing("*"), "g"), HasSubstr("'force' leaves out"));
+}
+
 TEST(Force, IsRefusedWhereAPathLeftOutCounts) {
     EXPECT_THAT(fault_of(pair + forcing("fail") + "<instant name='m' time='2' reward='up[0]'/>", "g"),
                 HasSubstr("'force' leaves out"));

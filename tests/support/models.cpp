@@ -53,9 +53,21 @@ std::string problems_of(const std::string& body) {
     return InputError(problems).what();
 }
 
-std::string fault_of(const std::string& body, const std::string& governor) {
+std::string refusal_of(const std::function<void()>& action) {
     try {
-        simulate(body, 1000, governor);
+        action();
+    } catch (const StudyFault& fault) {
+        return to_string(fault);
+    } catch (const InputError& error) {
+        return error.what();
+    }
+    return "accepted";
+}
+
+std::string fault_of(const std::string& body, const std::string& governor) {
+    const Model model = model_of(body);
+    try {
+        run_study(model, request_for(1000, governor));
     } catch (const StudyFault& fault) {
         return to_string(fault);
     }

@@ -33,6 +33,9 @@ std::string problems_of(const std::string& body);
 /// The fault that a run meets, in full.
 std::string fault_of(const std::string& body, const std::string& governor = "");
 
+/// The message of the InputError or the fault that this throws.
+std::string refusal_of(const std::function<void()>& action);
+
 /// Whether the interval covers the value, and is narrow enough for that to mean something.
 testing::AssertionResult covers(const Estimate& estimate, double expected, double widest_relative_error = 0.03);
 testing::AssertionResult covers(const Result& result, double expected, double widest_relative_error = 0.03);

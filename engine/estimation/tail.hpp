@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace san {
+
+/// The largest scores of a sample, mergeable, for the diagnostic of Vehtari and others, "Pareto smoothed importance
+/// sampling": the shape k of a generalized Pareto distribution fitted to them. The variance is finite only if k < 1/2.
+class Tail {
+public:
+    /// By its size.
+    void add(double score) {
+        if (score > floor_) keep(score);
+    }
+    void merge(const Tail& other) {
+        for (const double score : other.scores_) add(score);
+    }
+
+    [[nodiscard]] double largest() const;
+    /// For a sample with so many scores other than 0. Nothing if too few of the largest differ.
+    [[nodiscard]] std::optional<double> shape(std::uint64_t hits) const;
+
+private:
+    void keep(double score);
+
+    double floor_ = 0;
+    std::vector<double> scores_;
+};
+
+}  // namespace san
