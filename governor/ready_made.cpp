@@ -19,7 +19,8 @@ struct Strategy {
     double p_failure = 0.5;
     double p_focus = 0.5;
     /// In mean repair times.
-    double lift_after = 5;
+    double ease_after = 1;
+    double lift_after = never;
     /// A case or a weight below this share is rare.
     double rare_case = 0.1;
 
@@ -34,7 +35,8 @@ struct Strategy {
 
 class RoleSteering final : public Steering {
 public:
-    explicit RoleSteering(const Strategy& strategy) : strategy_(strategy), rates_(strategy.roles.size()) {}
+    explicit RoleSteering(const Strategy& strategy)
+        : strategy_(strategy), rates_(strategy.roles.size()), least_rates_(rates_) {}
 
     void restart() override { transformed_ = lifted_ = after_failure_ = false; }
 
@@ -50,17 +52,22 @@ public:
         if (!strategy_.markovian) transform(role, repair_rate, marking, clocks);
     }
 
-    // Failure and repair together happen about twice as fast as repair alone, so over a long repair the ratio would
-    // grow without bound.
+    // While a biased clock survives, the ratio grows exponentially. Halving the rate each time the wait doubles makes
+    // that a power of the time instead, and still samples the failures late in a long repair, which lifting the bias
+    // would not.
     void time_out(Marking& /*marking*/, Clocks& clocks) override {
-        lifted_ = true;
-        transformed_ = false;
+        lifted_ = clocks.now() >= lift_at_;
+        transformed_ = !lifted_;
+        easing_ /= 2;
+        stage_ *= 2;
+        if (!lifted_) clocks.set_timer(std::min(clocks.now() + stage_, lift_at_));
         clocks.rebias(strategy_.failure_set);
     }
 
     const TimeBias& time_bias(ActivityId activity, Marking& /*marking*/) override {
-        bias_.kind = transformed_ && rates_[activity] > 0 ? TimeBias::Kind::law : TimeBias::Kind::none;
-        if (bias_.kind == TimeBias::Kind::law) bias_.law = Law(Exponential(rates_[activity]));
+        bias_.kind = transformed_ && easing_ * rates_[activity] > least_rates_[activity] ? TimeBias::Kind::law
+                                                                                         : TimeBias::Kind::none;
+        if (bias_.kind == TimeBias::Kind::law) bias_.law = Law(Exponential(easing_ * rates_[activity]));
         return bias_;
     }
 
@@ -173,7 +180,10 @@ private:
         const bool was_transformed =
             std::exchange(transformed_, active_ && !lifted_ && repair_rate > 0 && repair_rate < never);
         if (!transformed_ || !was_transformed || role != Role::none) {
-            clocks.set_timer(transformed_ ? clocks.now() + strategy_.lift_after / repair_rate : never);
+            easing_ = 1;
+            stage_ = strategy_.ease_after / repair_rate;
+            lift_at_ = clocks.now() + strategy_.lift_after / repair_rate;
+            clocks.set_timer(transformed_ ? std::min(clocks.now() + stage_, lift_at_) : never);
         }
         if (transformed_ || was_transformed) clocks.rebias(strategy_.failure_set);
         if (!transformed_) return;
@@ -181,8 +191,10 @@ private:
         list_failures(clocks, [&](ActivityId a) { return 1 / clocks.true_law(a).mean(); });
         if (runners_.empty()) return;
         share_out(repair_rate * strategy_.p_failure / (1 - strategy_.p_failure), marking);
-        for (std::size_t i = 0; i < runners_.size(); ++i)
-            rates_[runners_[i]] = shares_[i] > hazards_[i] ? shares_[i] : 0;
+        for (std::size_t i = 0; i < runners_.size(); ++i) {
+            rates_[runners_[i]] = shares_[i];
+            least_rates_[runners_[i]] = hazards_[i];
+        }
     }
 
     const Strategy& strategy_;
@@ -190,8 +202,13 @@ private:
     bool transformed_ = false;
     bool lifted_ = false;
     bool after_failure_ = false;
-    /// By activity, while transformed; 0 leaves it alone.
+    /// While transformed: what is left of the biased rates, how long it stays so, and when the bias ends.
+    double easing_ = 1;
+    double stage_ = 0;
+    double lift_at_ = never;
+    /// By activity: the full biased rate, and the true mean rate, below which no bias goes.
     std::vector<double> rates_;
+    std::vector<double> least_rates_;
     TimeBias bias_;
     std::vector<ActivityId> runners_;
     std::vector<ActivityId> repairs_;
@@ -225,7 +242,7 @@ bool is_ready_made(std::string_view name) {
 }
 
 std::vector<std::string> constants_of(std::string_view name) {
-    std::vector<std::string> names{"p_failure", "lift_after"};
+    std::vector<std::string> names{"p_failure", "ease_after", "lift_after"};
     if (name == "failure-biasing") names.emplace_back("p_focus");
     if (name == "balanced") names.emplace_back("rare_case");
     return names;
@@ -248,6 +265,7 @@ std::unique_ptr<ChangeOfMeasure> make_ready_made(std::string_view name, const st
     read("p_failure", strategy.p_failure, false, 1);
     read("p_focus", strategy.p_focus, true, 1);
     read("rare_case", strategy.rare_case, true, 1);
+    read("ease_after", strategy.ease_after, false, never);
     read("lift_after", strategy.lift_after, false, never);
 
     strategy.markovian = !net.non_markovian_activity();
