@@ -1,16 +1,12 @@
 #include "cli/arguments.hpp"
 
 #include <fmt/format.h>
-#include <sched.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 #include <random>
-#include <thread>
 
-#include "engine/expression/compiler.hpp"
+#include "formats/command_text.hpp"
 
 namespace san::cli {
 namespace {
@@ -29,54 +25,6 @@ constexpr std::array<CommandInfo, 4> commands{
      {"trace", Command::trace, "Shows one replication, event by event."},
      {"solve", Command::solve, "Gives the exact values of a Markovian model."}}};
 
-// Numbers are read as in a model, so 1e6 and 1/2000 work and no locale has a say.
-double number(const std::string& option, std::string_view text) {
-    Problems problems;
-    Scope empty;
-    const Code code{std::string(text)};
-    if (const std::optional<double> value = Compiler(problems).constant(code, {&empty, option})) return *value;
-    throw InputError(
-        fmt::format("{} is given {}, which is not a number; write it as in 0.5, 2e-3 or 1/2000", option, quote(text)));
-}
-
-std::uint64_t whole_number(const std::string& option, const std::string& text, std::uint64_t least,
-                           std::uint64_t most = std::numeric_limits<std::uint64_t>::max()) {
-    std::uint64_t value = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    bool valid = error == std::errc() && end == text.data() + text.size();
-    if (!valid) {
-        const double real = number(option, text);
-        valid = real >= 0 && real <= 0x1p53 && real == std::floor(real);
-        if (valid) value = static_cast<std::uint64_t>(real);
-    }
-    if (valid && value >= least && value <= most) return value;
-    throw InputError(
-        fmt::format("{} is given {}; it must be a whole number from {} to {}", option, quote(text), least, most));
-}
-
-double share(const std::string& option, std::string_view text) {
-    return text.ends_with('%') ? number(option, text.substr(0, text.size() - 1)) / 100 : number(option, text);
-}
-
-Sweep sweep(std::string_view text) {
-    const std::size_t equals = text.find('=');
-    if (equals == std::string_view::npos) {
-        throw InputError(fmt::format("--set is given {}; write NAME=VALUE or NAME=VALUE,VALUE", quote(text)));
-    }
-    Sweep parsed{std::string(trim(text.substr(0, equals))), {}};
-    for (const std::string_view value : split_list(text.substr(equals + 1))) {
-        parsed.values.push_back(number("--set " + parsed.parameter, value));
-    }
-    return parsed;
-}
-
-// Those that a batch system or taskset has left us.
-unsigned usable_cores() {
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return static_cast<unsigned>(CPU_COUNT(&allowed));
-    return std::max(1U, std::thread::hardware_concurrency());
-}
-
 class Parser {
 public:
     explicit Parser(const CommandInfo& info)
@@ -91,11 +39,11 @@ public:
         if (info.command == Command::run) add_run_options();
         if (info.command == Command::trace) {
             option("--replication", "N", "Which replication of the run to show; 0 is the pilot run (1)",
-                   [&](auto& name, auto& text) { arguments_.replication = whole_number(name, text, 0); });
+                   [&](auto& name, auto& text) { arguments_.replication = read_whole_number(name, text, 0); });
         }
         if (info.command == Command::solve) {
             option("--max-states", "N", "Refuses a larger Markov chain (2,000,000)", [&](auto& name, auto& text) {
-                arguments_.most_states = static_cast<std::uint32_t>(whole_number(name, text, 1, 1'000'000'000));
+                arguments_.most_states = static_cast<std::uint32_t>(read_whole_number(name, text, 1, 1'000'000'000));
             });
         }
         if (info.command == Command::run || info.command == Command::solve) {
@@ -160,10 +108,10 @@ private:
         option("--governor", "NAME|FILE|none", "The governor to run under (each measure's own)",
                [&](auto&, auto& text) { request.governor = text; });
         repeatable("--set", "NAME=VALUE[,VALUE...]", "Sets a parameter; several values make a sweep; may be repeated",
-                   [&](auto&, auto& text) { request.sweeps.push_back(sweep(text)); });
+                   [&](auto&, auto& text) { request.sweeps.push_back(read_sweep(text)); });
         if (arguments_.command == Command::check) return;
         option("--seed", "N", "The seed (drawn at random, and reported)",
-               [&](auto& name, auto& text) { request.settings.seed = whole_number(name, text, 0); });
+               [&](auto& name, auto& text) { request.settings.seed = read_whole_number(name, text, 0); });
         EstimatorOptions& options = request.options;
         repeatable("--sensitivity", "PARAMETER", "Also gives the derivative by this parameter; may be repeated",
                    [&](auto&, auto& text) { options.sensitivities.push_back(text); });
@@ -179,37 +127,37 @@ private:
                });
         option("--hybrid-k", "K", "The hybrid method solves the markings with fewer failed components (2)",
                [&](auto& name, auto& text) {
-                   options.hybrid_k = static_cast<std::uint32_t>(whole_number(name, text, 1, 1'000'000));
+                   options.hybrid_k = static_cast<std::uint32_t>(read_whole_number(name, text, 1, 1'000'000));
                });
         option("--splits", "M", "Biased A-cycles for each original one (4)", [&](auto& name, auto& text) {
-            options.splits = static_cast<std::uint32_t>(whole_number(name, text, 1, 1'000'000));
+            options.splits = static_cast<std::uint32_t>(read_whole_number(name, text, 1, 1'000'000));
         });
         option("--warm-up", "TIME", "Before batches or A-cycles count (ten of the longest mean delays)",
-               [&](auto& name, auto& text) { options.warm_up = number(name, text); });
+               [&](auto& name, auto& text) { options.warm_up = read_number(name, text); });
     }
 
     void add_run_options() {
         RunSettings& settings = arguments_.request.settings;
         option("--replications", "N", "Stops after this many replications",
-               [&](auto& name, auto& text) { settings.budget.replications = whole_number(name, text, 1); });
+               [&](auto& name, auto& text) { settings.budget.replications = read_whole_number(name, text, 1); });
         option("--precision", "SHARE", "Stops at this relative error (0.01, if nothing else says when to stop)",
-               [&](auto& name, auto& text) { settings.budget.precision = share(name, text); });
+               [&](auto& name, auto& text) { settings.budget.precision = read_share(name, text); });
         option("--time-limit", "SECONDS", "Stops after this long (60, if nothing else says when to stop)",
-               [&](auto& name, auto& text) { settings.budget.seconds = number(name, text); });
+               [&](auto& name, auto& text) { settings.budget.seconds = read_number(name, text); });
         option("--confidence", "SHARE", "The confidence of the intervals (0.95)",
-               [&](auto& name, auto& text) { settings.confidence = share(name, text); });
+               [&](auto& name, auto& text) { settings.confidence = read_share(name, text); });
         option("--threads", "N", "How many threads to use (all cores)", [&](auto& name, auto& text) {
-            settings.threads = static_cast<unsigned>(whole_number(name, text, 1, most_threads));
+            settings.threads = static_cast<unsigned>(read_whole_number(name, text, 1, most_threads));
         });
         option("--events", "N", "Stops after about this many events",
-               [&](auto& name, auto& text) { settings.budget.events = whole_number(name, text, 1); });
+               [&](auto& name, auto& text) { settings.budget.events = read_whole_number(name, text, 1); });
         EstimatorOptions& options = arguments_.request.options;
         names_.emplace_back("--variance");
         app_.add_flag("--variance", options.variance, "Also gives each reward's variance");
         option("--distribution", "X[,X...]", "Also gives the chance that each reward is at most, and above, each X",
                [&](auto& name, auto& text) {
                    for (const std::string_view point : split_list(text))
-                       options.distribution_points.push_back(number(name, point));
+                       options.distribution_points.push_back(read_number(name, point));
                });
     }
 

@@ -76,21 +76,18 @@ void deliver(const Arguments& arguments, const std::string& text) {
 }
 
 std::string replay_command(const Arguments& arguments, const Study& study, const StudyFault& fault) {
+    Request replay;
+    replay.measures = fault.job.measures;
+    replay.governor = arguments.request.governor.value_or(fault.job.governor);
+    replay.method = fault.job.method;
+    for (const auto& [name, value] : fault.job.settings) replay.sweeps.push_back({name, {value}});
+    replay.options = study.request.options;
+    replay.options.variance = false;
+    replay.options.distribution_points.clear();
+    replay.settings.seed = study.request.settings.seed;
     std::vector<std::string> words{"sanrun", "trace", arguments.model};
-    for (const std::string& measure : fault.job.measures) words.insert(words.end(), {"--measure", measure});
-    words.insert(words.end(), {"--governor", arguments.request.governor.value_or(fault.job.governor)});
-    for (const auto& [name, value] : fault.job.settings)
-        words.insert(words.end(), {"--set", name + "=" + number_text(value)});
-    words.insert(words.end(), {"--seed", std::to_string(study.request.settings.seed), "--replication",
-                               std::to_string(fault.replication.value_or(0))});
-    if (fault.job.method) words.insert(words.end(), {"--method", std::string(name_of(*fault.job.method))});
-    const EstimatorOptions& options = study.request.options;
-    for (const std::string& name : options.sensitivities) words.insert(words.end(), {"--sensitivity", name});
-    if (options.hybrid_k != EstimatorOptions().hybrid_k)
-        words.insert(words.end(), {"--hybrid-k", std::to_string(options.hybrid_k)});
-    if (options.splits != EstimatorOptions().splits)
-        words.insert(words.end(), {"--splits", std::to_string(options.splits)});
-    if (options.warm_up) words.insert(words.end(), {"--warm-up", number_text(*options.warm_up)});
+    append(words, words_for(replay));
+    append(words, {"--replication", std::to_string(fault.replication.value_or(0))});
     return shell_command(words);
 }
 

@@ -1,9 +1,29 @@
 #pragma once
 
+// A request as the words of a command line, and back.
+
+#include <cstdint>
+#include <limits>
 #include <string>
 #include <vector>
 
+#include "governor/study.hpp"
+
 namespace san {
+
+// These throw an InputError that names the option.
+double read_number(const std::string& option, std::string_view text);
+std::uint64_t read_whole_number(const std::string& option, const std::string& text, std::uint64_t least,
+                                std::uint64_t most = std::numeric_limits<std::uint64_t>::max());
+/// A number, or a percentage.
+double read_share(const std::string& option, std::string_view text);
+/// NAME=VALUE[,VALUE...]
+Sweep read_sweep(std::string_view text);
+
+unsigned usable_cores();
+
+/// The options with which sanrun makes this request.
+std::vector<std::string> words_for(const Request& request);
 
 /// A command line that a POSIX shell splits back into these words.
 std::string shell_command(const std::vector<std::string>& words);

@@ -16,6 +16,11 @@ namespace san {
 std::optional<Model> read_model(std::string_view bytes, std::string file, Problems& problems);
 std::optional<Governor> read_governor(std::string_view bytes, std::string file, Problems& problems);
 
+/// Like `read_model`, but a file that is not well-formed is read as far as it goes, and the rest is kept as a comment.
+/// Only the faults of that kind, which saving the model mends, are reported.
+std::optional<Model> salvage_model(std::string_view bytes, std::string file, Problems& problems);
+
+std::string write_item(Item item);
 std::string write_model(Model model);
 std::string write_governor(Governor governor);
 

@@ -199,9 +199,8 @@ private:
 };
 
 template <class Root>
-std::optional<Root> read_root(std::string_view bytes, std::string file, Problems& problems) {
-    std::optional<XmlDocument> document = parse_xml(bytes, std::move(file), problems, schema::code_elements);
-    if (!document || !document->well_formed) return std::nullopt;
+std::optional<Root> read_root(std::optional<XmlDocument> document, Problems& problems) {
+    if (!document) return std::nullopt;
     const std::string_view wanted = schema::tags<Root>[0];
     if (document->root.name != wanted) {
         problems.error(document->root.position,
@@ -219,15 +218,35 @@ std::optional<Root> read_root(std::string_view bytes, std::string file, Problems
     return root;
 }
 
+std::optional<XmlDocument> well_formed(std::string_view bytes, std::string file, Problems& problems) {
+    std::optional<XmlDocument> document = parse_xml(bytes, std::move(file), problems, schema::code_elements);
+    return document && document->well_formed ? std::move(document) : std::nullopt;
+}
+
 }  // namespace
 
+std::optional<Model> salvage_model(std::string_view bytes, std::string file, Problems& problems) {
+    std::optional<XmlDocument> document = parse_xml(bytes, std::move(file), problems, schema::code_elements);
+    if (document && document->root.name != schema::tags<Model>[0])
+        return read_root<Model>(std::move(document), problems);
+    if (document && !document->unread.empty()) {
+        std::string& unread = document->unread;
+        for (std::size_t at = unread.find("--"); at != std::string::npos; at = unread.find("--", at))
+            unread.insert(at + 1, " ");
+        document->comments_after.push_back("<!-- From here on, the file could not be read as it stood:\n" + unread +
+                                           "\n-->");
+    }
+    Problems kept_in_model;
+    return read_root<Model>(std::move(document), kept_in_model);
+}
+
 std::optional<Model> read_model(std::string_view bytes, std::string file, Problems& problems) {
-    return read_root<Model>(bytes, std::move(file), problems);
+    return read_root<Model>(well_formed(bytes, std::move(file), problems), problems);
 }
 
 std::optional<Governor> read_governor(std::string_view bytes, std::string file, Problems& problems) {
     const std::string stem = std::filesystem::path(file).stem().string();
-    std::optional<Governor> governor = read_root<Governor>(bytes, std::move(file), problems);
+    std::optional<Governor> governor = read_root<Governor>(well_formed(bytes, std::move(file), problems), problems);
     if (governor && governor->name.value.empty()) governor->name.value = stem;
     return governor;
 }

@@ -79,6 +79,7 @@ std::string write_root(Root& root) {
 
 }  // namespace
 
+std::string write_item(Item item) { return print_xml(Writer::write(item)); }
 std::string write_model(Model model) { return write_root(model); }
 std::string write_governor(Governor governor) { return write_root(governor); }
 

@@ -144,6 +144,7 @@ void fields(auto& v, Arc& arc) {
     v.code("tokens", arc.tokens);
     if (arc.kind != Arc::Kind::inhibitor) v.code("item", arc.item);
     if (arc.kind != Arc::Kind::inhibitor) v.name("gate", arc.gate);
+    v.name("via", arc.via);
 }
 
 void fields(auto& v, Case& option) {
@@ -210,6 +211,7 @@ void fields(auto& v, Transition& transition) {
     v.code("case", transition.case_number);
     v.code("when", transition.when);
     v.code("elapsed", transition.elapsed);
+    v.name("via", transition.via);
 }
 
 void fields(auto& v, GovernorState& state) {

@@ -93,13 +93,9 @@ private:
         governor_->states.push_back(std::move(state));
     }
 
-    void add_bias(const Bias& bias, Compiled::State& state, const std::string& what) {
-        if (!builder_.require(bias.activity, "activity", bias.notes, what)) return;
-        const std::vector<ActivityId> activities = builder_.match(bias.activity, what);
-        if (activities.empty()) return;
+    void check_fit(const Bias& bias, const std::vector<ActivityId>& activities, bool forces,
+                   const std::string& what) const {
         const bool sets_time = bias.distribution || bias.factor.given();
-        const bool forces =
-            bias.force.given() && builder_.compiler().constant(bias.force, context_.about(what)).value_or(0) != 0;
         if (bias.distribution && bias.factor.given()) {
             error(bias.factor.position, what + " has both a distribution and a 'factor'; keep one");
         }
@@ -115,6 +111,16 @@ private:
             builder_.problems().warning(bias.notes.position,
                                         what + " does nothing; to undo an earlier one, write factor=\"1\"");
         }
+    }
+
+    void add_bias(const Bias& bias, Compiled::State& state, const std::string& what) {
+        if (!builder_.require(bias.activity, "activity", bias.notes, what)) return;
+        const std::vector<ActivityId> activities = builder_.match(bias.activity, what);
+        if (activities.empty()) return;
+        const bool sets_time = bias.distribution || bias.factor.given();
+        const bool forces =
+            bias.force.given() && builder_.compiler().constant(bias.force, context_.about(what)).value_or(0) != 0;
+        check_fit(bias, activities, forces, what);
         Shared time;
         Shared weight;
         Shared cases;

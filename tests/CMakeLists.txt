@@ -26,4 +26,11 @@ san_test_suite(formats)
 san_test_suite(cli)
 add_dependencies(cli_tests sanrun)
 
+if(SAN_EDITOR)
+  find_package(Qt6 REQUIRED COMPONENTS Test)
+  san_test_suite(editor san_editor Qt6::Test)
+  san_compile_by_folder(editor_tests)
+  add_dependencies(editor_tests sanrun sanedit)
+endif()
+
 add_subdirectory(bench)

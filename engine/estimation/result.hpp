@@ -86,6 +86,8 @@ struct Result {
     /// Of the Markov chain, for an exact result.
     std::optional<std::uint64_t> states;
     double seconds = 0;
+    /// The estimate after ever more replications, if that was asked for.
+    std::vector<std::pair<std::uint64_t, Estimate>> history;
 };
 
 }  // namespace san

@@ -53,6 +53,7 @@ public:
         if (fault_) std::rethrow_exception(fault_);
         std::vector<Result> results = results_of(total_);
         for (Result& result : results) warn_if_cut_short(result);
+        add_history(results);
         return results;
     }
 
@@ -140,12 +141,28 @@ private:
             fault_ = block.fault;
             total_.merge(block.tally);
             merged_ += block.count;
+            if (settings_.keeps_history && !fault_ && merged_ >= next_in_history_) extend_history();
             // A model in which nothing happens must come to an end too.
             const bool enough_events =
                 settings_.budget.events && std::max(total_.events, merged_) >= *settings_.budget.events;
             if (fault_ || merged_ == limit_ || enough_events || precise_enough()) end(End::budget);
         }
         room_.notify_all();
+    }
+
+    void extend_history() {
+        next_in_history_ = merged_ + merged_ / 6;
+        const std::vector<Result> results = results_of(total_);
+        histories_.resize(results.size());
+        for (std::size_t i = 0; i < results.size(); ++i) histories_[i].emplace_back(merged_, results[i].estimate);
+    }
+
+    // The mutex must be held while workers run.
+    void add_history(std::vector<Result>& results) const {
+        for (std::size_t i = 0; i < histories_.size(); ++i) {
+            results[i].history = histories_[i];
+            results[i].history.emplace_back(results[i].replications, results[i].estimate);
+        }
     }
 
     bool precise_enough() {
@@ -163,10 +180,10 @@ private:
             const double wait = std::min(seconds_between_reports, budget.seconds.value_or(never) - elapsed());
             if (ended_.wait_for(lock, std::chrono::duration<double>(wait), [&] { return stop_.load(); })) return;
             if (elapsed() >= budget.seconds.value_or(never)) return end(End::time);
-            const Tally so_far = total_;
+            Progress progress{results_of(total_), std::nullopt};
+            add_history(progress.results);
             lock.unlock();
-            Progress progress{results_of(so_far), std::nullopt};
-            progress.seconds_left = seconds_left(progress.results, so_far.replications);
+            progress.seconds_left = seconds_left(progress.results, progress.results[0].replications);
             if (callbacks.progress) callbacks.progress(progress);
             const bool cancelled = callbacks.cancelled && callbacks.cancelled();
             lock.lock();
@@ -234,6 +251,8 @@ private:
     End end_ = End::none;
     std::uint64_t handed_out_ = 0;
     std::uint64_t merged_ = 0;
+    std::uint64_t next_in_history_ = 10;
+    std::vector<decltype(Result::history)> histories_;
     std::uint64_t next_check_ = fewest_for_precision;
     /// Blocks waiting for their turn, by their first replication.
     std::map<std::uint64_t, Block> finished_;

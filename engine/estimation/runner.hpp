@@ -24,6 +24,8 @@ struct RunSettings {
     double confidence = 0.95;
     std::uint64_t seed = 0;
     unsigned threads = 1;
+    /// Whether results keep how their estimates moved.
+    bool keeps_history = false;
 };
 
 struct Progress {

@@ -135,6 +135,19 @@ Token Lexer::symbol() {
     throw SyntaxError(start, fmt::format("the character {} has no meaning here; remove it", quote(rest.substr(0, 1))));
 }
 
+std::vector<Token> tokens_in(std::string_view source) {
+    std::vector<Token> tokens;
+    for (Lexer lexer(source);;) {
+        try {
+            const Token token = lexer.next();
+            if (token.kind == Token::Kind::end) return tokens;
+            tokens.push_back(token);
+        } catch (const SyntaxError& error) {
+            lexer = Lexer(source, error.offset + 1);
+        }
+    }
+}
+
 bool is_free_name(std::string_view name) {
     try {
         const Token token = Lexer(name).next();

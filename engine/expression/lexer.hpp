@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace san {
 
@@ -43,6 +44,9 @@ private:
     std::string_view source_;
     std::size_t at_;
 };
+
+/// All the tokens of code that may be unfinished: what cannot be read is passed over.
+std::vector<Token> tokens_in(std::string_view source);
 
 /// Whether a place, a parameter, a function or a variable may be called so.
 bool is_free_name(std::string_view name);

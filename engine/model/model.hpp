@@ -3,6 +3,7 @@
 // A model as its author wrote it: plain values, right or wrong. Only compiling it gives the text a meaning.
 
 #include <array>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <variant>
@@ -23,6 +24,8 @@ struct Point {
 /// What any element carries besides its meaning, kept so that saving loses nothing.
 struct Notes {
     Position position;
+    /// For an editor to know the element by; never saved.
+    std::uint64_t id = 0;
     Text description;
     std::optional<Point> drawn_at;
     std::vector<std::string> comments_before;
@@ -94,6 +97,8 @@ struct Arc {
     /// What is put into, or taken from, a queue.
     Code item;
     Text gate;
+    /// How it is drawn: its bends as "x,y x,y", or "stub".
+    Text via;
 };
 
 struct Case {
@@ -173,6 +178,7 @@ struct Transition {
     Text after;
     Code case_number;
     Code elapsed;
+    Text via;
 };
 
 struct GovernorState {

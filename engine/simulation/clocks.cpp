@@ -209,6 +209,7 @@ void Clocks::expire_instead(ActivityId winner, ActivityId expired) {
     }
     if (plain_means_[winner] == 0) {
         clocks_[winner].remaining = now_ - clocks_[winner].since;
+        clocks_[winner].doomed = false;
         complete_clock(winner);
     }
     events_.set(winner, never);

@@ -79,6 +79,7 @@ public:
     [[nodiscard]] std::uint32_t timer() const { return net_->timed_count(); }
     [[nodiscard]] double now() const { return time_; }
     [[nodiscard]] Moment moment() const { return {origin_, now_}; }
+    [[nodiscard]] double due(ActivityId a) const { return origin_ + events_.due(a); }
     [[nodiscard]] double horizon() const { return horizon_; }
 
     /// Takes the earliest entry, whose time has come, off the list.

@@ -23,7 +23,7 @@ bool Clocks::prepare_force(Marking& marking) {
         forced_hazard_ += horizon_ == never ? never : sampled_hazard_to_horizon(a);
         forced_.push_back(a);
     }
-    if (forced_hazard_ == 0 || forced_hazard_ == never) forced_.clear();
+    if (time_left() <= 0 || forced_hazard_ == 0 || forced_hazard_ == never) forced_.clear();
     return !forced_.empty();
 }
 

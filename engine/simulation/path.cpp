@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <numeric>
+#include <utility>
 
 namespace san {
 namespace {
@@ -163,7 +164,10 @@ void Path::schedule() {
         draw();
         return Stop::change;
     }
-    if (reruns_races_ && steering_ != nullptr) {
+    if (dictated_ != no_activity) {
+        clocks_.expire_instead(dictated_, next);
+        next = std::exchange(dictated_, no_activity);
+    } else if (reruns_races_ && steering_ != nullptr) {
         next = rerun_race(next);
         steering_->race_won(next);
     } else {
@@ -205,13 +209,19 @@ ActivityId Path::rerun_race(ActivityId expired) {
     return race.runners[winner];
 }
 
+inline std::uint32_t Path::draw_case(std::span<const double> probabilities) {
+    const std::uint32_t drawn = pick(probabilities, clocks_.random.uniform());
+    if (!dictated_case_) return drawn;
+    const std::uint32_t dictated = *std::exchange(dictated_case_, std::nullopt);
+    return dictated < probabilities.size() && probabilities[dictated] > 0 ? dictated : drawn;
+}
+
 std::uint32_t Path::choose_case(ActivityId a) {
     marking_.concern = a;
     const std::span<const double> truth = marking_.case_probabilities(a);
     if (truth.size() == 1 || clocks_.ratio.is_zero()) return 0;
     const CaseBias bias = steering_ != nullptr ? steering_->case_bias(a, truth, marking_) : CaseBias();
-    const std::uint32_t chosen =
-        bias.probabilities.empty() ? pick(truth, clocks_.random.uniform()) : choose_biased_case(truth, bias);
+    const std::uint32_t chosen = bias.probabilities.empty() ? draw_case(truth) : choose_biased_case(truth, bias);
     if (clocks_.derivatives) clocks_.derivatives->chose_case(a, chosen, truth, marking_);
     return chosen;
 }
@@ -223,7 +233,7 @@ inline std::uint32_t Path::choose_biased_case(std::span<const double> truth, con
             fmt::format("the bias gives case {} probability 0, which leaves out true paths; keep it above 0", i + 1),
             bias.source != nullptr ? *bias.source : Position());
     }
-    const std::uint32_t chosen = pick(bias.probabilities, clocks_.random.uniform());
+    const std::uint32_t chosen = draw_case(bias.probabilities);
     clocks_.ratio.multiply(truth[chosen] / bias.probabilities[chosen]);
     return chosen;
 }

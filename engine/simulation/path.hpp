@@ -65,6 +65,11 @@ public:
     Stop advance(double until);
     /// Takes one event or governor time-out, if one is due by `until`.
     Stop step(double until);
+    /// For playing by hand: the next completion is this activity's, whichever clock expires first, and takes this case.
+    void dictate(ActivityId activity, std::optional<std::uint32_t> chosen_case) {
+        dictated_ = activity;
+        dictated_case_ = chosen_case;
+    }
     /// Lets the governor and the event list take in the stable marking reached. The next step does so if nothing has;
     /// until then, a path that ends here has not paid for it.
     void schedule();
@@ -108,6 +113,7 @@ private:
     Stop take_event(double until);
     ActivityId rerun_race(ActivityId expired);
     bool complete(ActivityId a);
+    std::uint32_t draw_case(std::span<const double> probabilities);
     std::uint32_t choose_case(ActivityId a);
     std::uint32_t choose_biased_case(std::span<const double> truth, const CaseBias& bias);
     bool stabilise();
@@ -136,6 +142,8 @@ private:
     std::uint64_t events_ = 0;
     std::uint64_t steps_ = 0;
     Completion last_;
+    ActivityId dictated_ = no_activity;
+    std::optional<std::uint32_t> dictated_case_;
     std::vector<double> biased_weights_;
 };
 

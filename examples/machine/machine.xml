@@ -4,15 +4,15 @@
   <parameter name="lambda" value="0.1" description="Failures an hour"/>
   <parameter name="mu" value="0.4" description="Repairs an hour"/>
 
-  <place name="up" tokens="1"/>
-  <place name="down"/>
+  <place name="up" tokens="1" x="0" y="0"/>
+  <place name="down" x="360" y="0"/>
 
-  <timed name="fail" role="failure">
+  <timed name="fail" role="failure" x="180" y="-100">
     <exponential rate="lambda"/>
     <input place="up"/>
     <output place="down"/>
   </timed>
-  <timed name="repair" role="repair">
+  <timed name="repair" role="repair" x="180" y="100">
     <exponential rate="mu"/>
     <input place="down"/>
     <output place="up"/>

@@ -5,26 +5,26 @@
   <parameter name="law" value="3" description="Lives are 1 Erlang, 2 Weibull, 3 exponential or 4 hyperexponential"/>
   <parameter name="spread" value="0" description="The chance that a processor takes one of the other set with it"/>
 
-  <place name="line" size="32" type="queue" description="Failed components, first come first served"/>
-  <place name="hits" size="2" description="A failure on its way to a processor of each set"/>
+  <place name="line" size="32" type="queue" description="Failed components, first come first served" x="0" y="-120"/>
+  <place name="hits" size="2" description="A failure on its way to a processor of each set" x="0" y="120"/>
 
   <submodel name="component">
     <parameter name="id" value="0"/>
     <parameter name="life" value="1"/>
     <parameter name="chance" value="0"/>
 
-    <place name="up" tokens="1"/>
-    <place name="down"/>
-    <place name="struck"/>
-    <place name="strikes"/>
+    <place name="up" tokens="1" x="0" y="0"/>
+    <place name="down" x="700" y="420"/>
+    <place name="struck" x="0" y="420"/>
+    <place name="strikes" x="700" y="-160"/>
 
-    <input-gate name="is_e2" predicate="law == 1"/>
-    <input-gate name="is_weibull" predicate="law == 2"/>
-    <input-gate name="is_exponential" predicate="law == 3"/>
-    <input-gate name="is_h2" predicate="law == 4"/>
-    <output-gate name="report">down++; push(line, id);</output-gate>
+    <input-gate name="is_e2" predicate="law == 1" x="150" y="-290"/>
+    <input-gate name="is_weibull" predicate="law == 2" x="150" y="-170"/>
+    <input-gate name="is_exponential" predicate="law == 3" x="150" y="70"/>
+    <input-gate name="is_h2" predicate="law == 4" x="150" y="190"/>
+    <output-gate name="report" x="560" y="0">down++; push(line, id);</output-gate>
 
-    <timed name="fail_e2" role="failure" failed-count="down">
+    <timed name="fail_e2" role="failure" failed-count="down" x="300" y="-240">
       <erlang stages="2" rate="2 / life"/>
       <input gate="is_e2"/>
       <input place="up"/>
@@ -32,7 +32,7 @@
       <case probability="chance"><output place="strikes"/></case>
       <output gate="report"/>
     </timed>
-    <timed name="fail_weibull" role="failure" failed-count="down">
+    <timed name="fail_weibull" role="failure" failed-count="down" x="300" y="-100">
       <weibull shape="1.25" scale="life / gamma(1.8)"/>
       <input gate="is_weibull"/>
       <input place="up"/>
@@ -40,7 +40,7 @@
       <case probability="chance"><output place="strikes"/></case>
       <output gate="report"/>
     </timed>
-    <timed name="fail_exponential" role="failure" failed-count="down">
+    <timed name="fail_exponential" role="failure" failed-count="down" x="300" y="40">
       <exponential rate="1 / life"/>
       <input gate="is_exponential"/>
       <input place="up"/>
@@ -48,7 +48,7 @@
       <case probability="chance"><output place="strikes"/></case>
       <output gate="report"/>
     </timed>
-    <timed name="fail_h2" role="failure" failed-count="down">
+    <timed name="fail_h2" role="failure" failed-count="down" x="300" y="180">
       <hyperexponential>
         <phase probability="0.2727" rate="0.3342 / life"/>
         <phase probability="0.7273" rate="4.01 / life"/>
@@ -59,12 +59,12 @@
       <case probability="chance"><output place="strikes"/></case>
       <output gate="report"/>
     </timed>
-    <instantaneous name="fail_too" priority="1">
+    <instantaneous name="fail_too" priority="1" x="300" y="320">
       <input place="struck"/>
       <input place="up"/>
       <output gate="report"/>
     </instantaneous>
-    <timed name="repair" role="repair">
+    <timed name="repair" role="repair" x="300" y="480">
       <exponential rate="1"/>
       <input place="line" item="id"/>
       <input place="down"/>
@@ -78,13 +78,13 @@
     <parameter name="life" value="mean_life"/>
     <parameter name="chance" value="0"/>
 
-    <place name="down"/>
-    <place name="struck"/>
-    <place name="strikes"/>
+    <place name="down" x="400" y="0"/>
+    <place name="struck" x="200" y="0"/>
+    <place name="strikes" x="400" y="140"/>
 
     <function name="exhausted">return down >= 2;</function>
 
-    <instance name="unit" of="component" size="count">
+    <instance name="unit" of="component" size="count" x="200" y="140">
       <set parameter="id" value="first_id + index"/>
       <set parameter="life" value="life"/>
       <set parameter="chance" value="chance"/>
@@ -92,21 +92,21 @@
       <share place="struck"/>
       <share place="strikes"/>
     </instance>
-    <instantaneous name="miss" description="No working component is left to hit">
+    <instantaneous name="miss" description="No working component is left to hit" x="0" y="0">
       <input place="struck"/>
     </instantaneous>
   </submodel>
 
-  <instance name="processors" of="group" size="2">
+  <instance name="processors" of="group" size="2" x="-240" y="0">
     <set parameter="first_id" value="2 * index"/>
     <set parameter="chance" value="spread"/>
     <share place="struck" with="hits[index]"/>
     <share place="strikes" with="hits[1 - index]"/>
   </instance>
-  <instance name="controllers" of="group" size="2">
+  <instance name="controllers" of="group" size="2" x="0" y="0">
     <set parameter="first_id" value="4 + 2 * index"/>
   </instance>
-  <instance name="disks" of="group" size="6">
+  <instance name="disks" of="group" size="6" x="240" y="0">
     <set parameter="first_id" value="8 + 4 * index"/>
     <set parameter="count" value="4"/>
     <set parameter="life" value="3 * mean_life"/>

@@ -6,22 +6,22 @@
   <parameter name="hyper" value="0" description="Whether type I lives are hyperexponential rather than Erlang"/>
   <parameter name="spread" value="0" description="The chance that a type II failure takes two of type I with it"/>
 
-  <place name="line1" size="3" type="queue" description="Failed type I components, first come first served"/>
-  <place name="line2" size="2" type="queue" description="Failed type II components, which preempt type I"/>
-  <place name="hits" description="Failures on their way to type I components"/>
+  <place name="line1" size="3" type="queue" description="Failed type I components, first come first served" x="-160" y="-120"/>
+  <place name="line2" size="2" type="queue" description="Failed type II components, which preempt type I" x="160" y="-120"/>
+  <place name="hits" description="Failures on their way to type I components" x="0" y="120"/>
 
   <submodel name="type1">
-    <place name="up" tokens="1"/>
-    <input-gate name="erlang" predicate="!hyper"/>
-    <input-gate name="mixture" predicate="hyper"/>
+    <place name="up" tokens="1" x="0" y="0"/>
+    <input-gate name="erlang" predicate="!hyper" x="140" y="-260"/>
+    <input-gate name="mixture" predicate="hyper" x="140" y="-130"/>
 
-    <timed name="fail_e2" role="failure" failed-count="length(line1)">
+    <timed name="fail_e2" role="failure" failed-count="length(line1)" x="300" y="-220">
       <erlang stages="2" rate="2 * epsilon"/>
       <input gate="erlang"/>
       <input place="up"/>
       <output place="line1" item="replica"/>
     </timed>
-    <timed name="fail_h2" role="failure" failed-count="length(line1)">
+    <timed name="fail_h2" role="failure" failed-count="length(line1)" x="300" y="-80">
       <hyperexponential>
         <phase probability="0.2727" rate="0.3342 * epsilon"/>
         <phase probability="0.7273" rate="4.01 * epsilon"/>
@@ -30,12 +30,12 @@
       <input place="up"/>
       <output place="line1" item="replica"/>
     </timed>
-    <instantaneous name="fail_too" priority="1">
+    <instantaneous name="fail_too" priority="1" x="300" y="60">
       <input place="hits"/>
       <input place="up"/>
       <output place="line1" item="replica"/>
     </instantaneous>
-    <timed name="repair" role="repair" memory="resume">
+    <timed name="repair" role="repair" memory="resume" x="300" y="200">
       <deterministic value="1"/>
       <input place="line1" item="replica"/>
       <inhibitor place="line2"/>
@@ -44,25 +44,25 @@
   </submodel>
 
   <submodel name="type2">
-    <place name="up" tokens="1"/>
+    <place name="up" tokens="1" x="0" y="0"/>
 
-    <timed name="fail" role="failure" failed-count="length(line2)">
+    <timed name="fail" role="failure" failed-count="length(line2)" x="200" y="-80">
       <erlang stages="2" rate="2 * pow(epsilon, c)"/>
       <input place="up"/>
       <case probability="1 - spread"/>
       <case probability="spread"><output place="hits" tokens="2"/></case>
       <output place="line2" item="replica"/>
     </timed>
-    <timed name="repair" role="repair">
+    <timed name="repair" role="repair" x="200" y="80">
       <uniform low="0" high="1"/>
       <input place="line2" item="replica"/>
       <output place="up"/>
     </timed>
   </submodel>
 
-  <instance name="one" of="type1" size="3"/>
-  <instance name="two" of="type2" size="2"/>
-  <instantaneous name="miss" description="No working component is left to hit">
+  <instance name="one" of="type1" size="3" x="-160" y="0"/>
+  <instance name="two" of="type2" size="2" x="160" y="0"/>
+  <instantaneous name="miss" description="No working component is left to hit" x="160" y="120">
     <input place="hits"/>
   </instantaneous>
 

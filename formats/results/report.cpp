@@ -96,23 +96,8 @@ private:
     int differed_ = 0;
 };
 
-}  // namespace
-
-std::string brief(const Estimate& estimate) {
-    const std::string error = percentage(estimate.relative_error());
-    return rounded(estimate.value, estimate) + (error.empty() ? "" : " " + error);
-}
-
-std::string title(const Result& result, const std::vector<std::string>& swept) {
-    std::string text = result.measure;
-    if (result.time) text += ", time " + time_text(result);
-    if (result.statistic != Statistic::mean) text += ", " + statistic_text(result);
-    for (const std::string& name : swept) text += fmt::format(", {}={}", name, setting_text(result, name));
-    return text;
-}
-
-std::string to_table(const Report& report) {
-    if (report.results.empty()) return "";
+Table tabulate(const Report& report, Verdicts& verdicts) {
+    if (report.results.empty()) return {};
     const double confidence = report.results.front().confidence;
     const std::vector<std::string> sources = sources_of(report);
     const bool only_means = std::all_of(report.results.begin(), report.results.end(),
@@ -124,7 +109,6 @@ std::string to_table(const Report& report) {
                                      fmt::format("{:g}% interval", 100 * confidence), "error"});
     headings.insert(headings.end(), sources.begin(), sources.end());
     headings.insert(headings.end(), {report.results.front().states ? "states" : "replications", "seconds", "warnings"});
-    Verdicts verdicts;
     for (const Result& result : report.results) {
         const Estimate& e = result.estimate;
         const bool infinite = !e.value && e.final;
@@ -140,7 +124,35 @@ std::string to_table(const Report& report) {
                                fmt::format("{:.2f}", result.seconds), warning_codes(result)});
         table.rows.push_back(std::move(row));
     }
-    return aligned(table) + verdicts.summary(confidence) + (report.seed ? fmt::format("seed {}\n", *report.seed) : "");
+    return table;
+}
+
+}  // namespace
+
+std::string brief(const Estimate& estimate) {
+    const std::string error = percentage(estimate.relative_error());
+    return rounded(estimate.value, estimate) + (error.empty() ? "" : " " + error);
+}
+
+std::string title(const Result& result, const std::vector<std::string>& swept) {
+    std::string text = result.measure;
+    if (result.time) text += ", time " + time_text(result);
+    if (result.statistic != Statistic::mean) text += ", " + statistic_text(result);
+    for (const std::string& name : swept) text += fmt::format(", {}={}", name, setting_text(result, name));
+    return text;
+}
+
+Table tabulate(const Report& report) {
+    Verdicts verdicts;
+    return tabulate(report, verdicts);
+}
+
+std::string to_table(const Report& report) {
+    if (report.results.empty()) return "";
+    Verdicts verdicts;
+    const std::string table = aligned(tabulate(report, verdicts));
+    return table + verdicts.summary(report.results.front().confidence) +
+           (report.seed ? fmt::format("seed {}\n", *report.seed) : "");
 }
 
 std::string to_csv(const Report& report) {

@@ -6,6 +6,7 @@
 
 #include "engine/estimation/result.hpp"
 #include "formats/results/comparison.hpp"
+#include "formats/results/table.hpp"
 
 namespace san {
 
@@ -20,6 +21,8 @@ struct Report {
     std::vector<Reference> references;
 };
 
+/// The cells of `to_table`, a row for each result.
+Table tabulate(const Report& report);
 std::string to_table(const Report& report);
 std::string to_json(const Report& report);
 std::string to_csv(const Report& report);

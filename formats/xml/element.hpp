@@ -35,6 +35,8 @@ struct XmlDocument {
     std::vector<std::string> comments_after;
     /// If false, this is only as much as could be read.
     bool well_formed = true;
+    /// The text from the line of the first fault of form to the end.
+    std::string unread = {};
 };
 
 constexpr std::size_t deepest_xml = 100;

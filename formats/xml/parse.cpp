@@ -75,6 +75,7 @@ public:
                             fmt::format("this is not well-formed XML ({}); check the quotes and angle brackets here",
                                         result.description()));
         }
+        if (!document.well_formed) first_fault_ = cursor_offset_;
         bool has_root = false;
         for (const pugi::xml_node node : tree_.children()) {
             if (keep_comment(node, document.comments_after)) continue;
@@ -84,9 +85,12 @@ public:
                 has_root = true;
             } else if (refuse_outside_root(node)) {
                 document.well_formed = false;
+                note_fault();
             }
         }
         if (!has_root && document.well_formed) problems_.error(start_, "the file holds no XML element; is it empty?");
+        if (first_fault_)
+            document.unread = text_.substr(*first_fault_ == 0 ? 0 : text_.rfind('\n', *first_fault_ - 1) + 1);
         return has_root ? std::optional(std::move(document)) : std::nullopt;
     }
 
@@ -109,6 +113,8 @@ private:
             !std::less<>()(inside, buffer_.data()) && std::less<>()(inside, buffer_.data() + buffer_.size());
         return in_buffer ? static_cast<std::size_t>(inside - buffer_.data()) : cursor_offset_;
     }
+
+    void note_fault() { first_fault_ = std::min(first_fault_.value_or(cursor_offset_), cursor_offset_); }
 
     static bool keep_comment(const pugi::xml_node& node, std::vector<std::string>& comments) {
         if (node.type() == pugi::node_comment) comments.push_back(fmt::format("<!--{}-->", node.value()));
@@ -170,6 +176,7 @@ private:
             XmlAttribute read{Text(attribute.name()), {}};
             read.name.position = position_at(offset_of(attribute.name()));
             if (!seen.insert(attribute.name()).second) {
+                note_fault();
                 problems_.error(read.name.position,
                                 fmt::format("the attribute {} is given twice; keep one", quote(attribute.name())));
             }
@@ -209,6 +216,7 @@ private:
     const Position start_;
     Position cursor_;
     std::size_t cursor_offset_ = 0;
+    std::optional<std::size_t> first_fault_;
     std::set<std::string> prefixes_;
     Problems& problems_;
 };

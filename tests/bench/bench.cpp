@@ -54,6 +54,14 @@ void memory() {
            fmt::format("{:.2f} for 1,000", m[1].megabytes));
 }
 
+void editor() {
+    for (const std::string action : {"edit", "drag"}) {
+        const std::vector<Measurement> m = measure({{"editing", action, "2000"}, {"editing", action, "200"}}, 3);
+        report("sanedit, one " + action + ": 2,000 nodes over 200", m[0].seconds_per_event / m[1].seconds_per_event, 5,
+               fmt::format("{:.2f} ms against {:.2f} ms", 1e3 * m[0].seconds_per_event, 1e3 * m[1].seconds_per_event));
+    }
+}
+
 }  // namespace
 }  // namespace san::bench
 
@@ -61,7 +69,7 @@ int main(int argc, char** argv) {
     using namespace san::bench;
     const std::vector<std::string> chosen(argv + 1, argv + argc);
     const std::vector<std::pair<std::string, std::function<void()>>> groups{
-        {"yardsticks", yardsticks}, {"scaling", scaling}, {"memory", memory}};
+        {"yardsticks", yardsticks}, {"scaling", scaling}, {"memory", memory}, {"editor", editor}};
     try {
         for (const auto& [name, run] : groups) {
             if (chosen.empty() || std::find(chosen.begin(), chosen.end(), name) != chosen.end()) run();

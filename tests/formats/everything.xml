@@ -24,7 +24,7 @@
     </hyperexponential>
     <reactivate when="level > 1" if-activated="level == 0"/>
     <input place="p[index]" tokens="1"/>
-    <inhibitor place="balance" tokens="3"/>
+    <inhibitor place="balance" tokens="3" via="stub"/>
     <input gate="ready"/>
     <case probability="0.5">
       <output gate="raise"/>
@@ -85,7 +85,7 @@
       <bias activity="a[0]">
         <weibull shape="1" scale="2"/>
       </bias>
-      <transition to="s" elapsed="1"/>
+      <transition to="s" elapsed="1" via="10,20 30,-5"/>
     </state>
   </governor>
   <!-- at the end of the model -->

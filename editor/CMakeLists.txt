@@ -1,0 +1,12 @@
+san_sources(sources)
+list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+add_library(san_editor STATIC ${sources})
+target_link_libraries(san_editor PUBLIC san_formats Qt6::Widgets Qt6::Svg Qt6::Charts)
+target_compile_definitions(san_editor PUBLIC QT_NO_KEYWORDS PRIVATE SAN_EXAMPLES_DIR="${PROJECT_SOURCE_DIR}/examples")
+# The time goes into Qt and the engine.
+target_compile_options(san_editor PRIVATE -O1)
+san_compile_by_folder(san_editor)
+
+add_executable(sanedit main.cpp)
+target_link_libraries(sanedit PRIVATE san_editor)
+target_compile_options(sanedit PRIVATE -O0)

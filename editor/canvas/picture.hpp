@@ -1,0 +1,13 @@
+#pragma once
+
+#include <QGraphicsScene>
+#include <QString>
+
+namespace san::editor {
+
+constexpr const char* picture_filter = "SVG image (*.svg);;PDF document (*.pdf);;PNG image (*.png)";
+
+/// Writes this part of a scene, without its selection, in the format that the file's ending names. Throws InputError.
+void export_picture(QGraphicsScene& scene, const QRectF& area, const QString& file);
+
+}  // namespace san::editor

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <QGraphicsScene>
+#include <unordered_map>
+
+#include "editor/canvas/edge_item.hpp"
+
+namespace san::editor {
+
+/// The drawn items of a diagram, kept up to date one node at a time.
+class Scene : public QGraphicsScene, public Diagram {
+public:
+    explicit Scene(Document& its_document) : document(its_document) {}
+    ~Scene() override { clear_all(); }
+
+    [[nodiscard]] NodeItem* node(Id id) const;
+    [[nodiscard]] const std::unordered_map<Id, NodeItem*>& nodes() const { return nodes_; }
+    [[nodiscard]] EdgeItem* edge(const EdgeId& id) const;
+    [[nodiscard]] Selection selection() const;
+    void select(const std::vector<Id>& nodes);
+    /// All that is drawn, with a margin.
+    [[nodiscard]] QRectF extent() const;
+
+    Document& document;
+
+protected:
+    void set_node(NodeSpec spec);
+    /// Also removes the edges that end there.
+    void remove_node(Id id);
+    void set_edges(Id owner, std::vector<EdgeSpec> specs);
+    void clear_all();
+
+private:
+    std::unordered_map<Id, NodeItem*> nodes_;
+};
+
+}  // namespace san::editor

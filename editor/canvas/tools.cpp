@@ -1,0 +1,49 @@
+#include "editor/canvas/tools.hpp"
+
+#include <QPainter>
+
+#include "editor/canvas/edge_item.hpp"
+
+namespace san::editor {
+namespace {
+
+NodeSpec sample_of(Tool tool) {
+    switch (tool) {
+        case Tool::place: return {root_id, Shape::place, {}, {}, {}, "1"};
+        case Tool::instantaneous: return {root_id, Shape::instantaneous, {}, {}};
+        case Tool::input_gate: return {root_id, Shape::input_gate, {}, {}};
+        case Tool::output_gate: return {root_id, Shape::output_gate, {}, {}};
+        case Tool::instance: return {root_id, Shape::instance, {}, {}, "n"};
+        case Tool::state: return {root_id, Shape::state, {}, {}};
+        default: return {root_id, Shape::timed, {}, {}, {}, {}, tool == Tool::option ? 2 : 0};
+    }
+}
+
+}  // namespace
+
+QIcon icon_of(Tool tool) {
+    QPixmap picture(96, 96);
+    picture.fill(Qt::transparent);
+    QPainter painter(&picture);
+    painter.setRenderHint(QPainter::Antialiasing);
+    painter.translate(48, 48);
+    painter.scale(3, 3);
+    painter.setPen(QPen(QColor(colours::ink), 1.6));
+    painter.setBrush(tool == Tool::arc ? QColor(colours::ink) : QColor(Qt::white));
+    if (tool == Tool::select) {
+        painter.drawPolygon(QPolygonF({{-6, -12}, {-6, 8}, {-1, 3}, {3, 12}, {6, 10}, {2, 2}, {9, 2}}));
+    } else if (tool == Tool::arc || tool == Tool::inhibitor) {
+        painter.drawLine(QPointF(-11, 11), QPointF(7, -7));
+        tool == Tool::arc ? painter.drawPolygon(arrow_head({-11, 11}, {11, -11}))
+                          : painter.drawEllipse(QPointF(7, -7), 4.5, 4.5);
+    } else {
+        NodeItem sample(sample_of(tool));
+        const double scale = 27 / std::max(sample.body().width(), sample.body().height());
+        painter.scale(scale, scale);
+        painter.setClipRect(sample.body().adjusted(-6, -6, 14, 2));
+        sample.paint(&painter, nullptr, nullptr);
+    }
+    return picture;
+}
+
+}  // namespace san::editor

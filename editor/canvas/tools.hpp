@@ -1,0 +1,39 @@
+#pragma once
+
+#include <QIcon>
+#include <array>
+#include <string_view>
+
+#include "editor/canvas/diagram.hpp"
+
+namespace san::editor {
+
+struct ToolInfo {
+    std::string_view name;
+    Qt::Key key;
+    std::string_view hint;
+};
+
+/// In the order of Tool.
+constexpr std::array<ToolInfo, 11> tool_infos{{
+    {"Select", Qt::Key_V,
+     "Click or drag a box to select, and drag to move. Double-click an arc to bend it. The wheel zooms; the middle "
+     "button or Space pans."},
+    {"Place", Qt::Key_P, "Click to add a place."},
+    {"Timed activity", Qt::Key_T, "Click to add a timed activity."},
+    {"Instantaneous activity", Qt::Key_I, "Click to add an instantaneous activity."},
+    {"Case", Qt::Key_C, "Click an activity to give it another case."},
+    {"Input gate", Qt::Key_G, "Click to add an input gate."},
+    {"Output gate", Qt::Key_O, "Click to add an output gate."},
+    {"Submodel instance", Qt::Key_U,
+     "Click to add an instance of a submodel; double-click it later to open the submodel."},
+    {"State", Qt::Key_S, "Click to add a state."},
+    {"Arc", Qt::Key_A, "Drag from one node or case to another; or click the first, then any bends, then the second."},
+    {"Inhibitor arc", Qt::Key_H, "Drag from a place to the activity that its tokens should block."},
+}};
+
+constexpr const ToolInfo& describe(Tool tool) { return tool_infos[static_cast<std::size_t>(tool)]; }
+
+QIcon icon_of(Tool tool);
+
+}  // namespace san::editor

@@ -1,0 +1,70 @@
+#include "editor/document/checker.hpp"
+
+#include "formats/model_file.hpp"
+#include "governor/study.hpp"
+
+namespace san::editor {
+namespace {
+
+constexpr int pause_in_typing = 200;
+constexpr int poll_interval = 30;
+
+// The saved text has the same items in the same order, so the last that starts by this line is the one.
+template <class T, class NotesOf>
+std::optional<std::size_t> holder(const std::vector<T>& saved, int line, NotesOf notes) {
+    const auto after = std::partition_point(saved.begin(), saved.end(),
+                                            [&](const T& item) { return notes(item).position.line <= line; });
+    return after == saved.begin() ? std::nullopt : std::optional(static_cast<std::size_t>(after - saved.begin()) - 1);
+}
+
+void locate(Finding& finding, const std::vector<Item>& own, const std::vector<Item>& saved) {
+    const int line = finding.problem.position.line;
+    const auto index = holder(saved, line, [](const Item& item) -> const Notes& { return notes_of(item); });
+    if (!index || *index >= own.size() || own[*index].index() != saved[*index].index()) return;
+    finding.item = id_of(own[*index]);
+    if (const auto* submodel = std::get_if<Submodel>(&own[*index]))
+        locate(finding, submodel->items, std::get<Submodel>(saved[*index]).items);
+    if (const auto* governor = std::get_if<Governor>(&own[*index])) {
+        const auto state = holder(std::get<Governor>(saved[*index]).states, line,
+                                  [](const GovernorState& s) -> const Notes& { return s.notes; });
+        if (state) finding.state = governor->states.at(*state).notes.id;
+    }
+}
+
+}  // namespace
+
+std::vector<Finding> findings_in(const Model& model) {
+    Problems problems;
+    const std::optional<Model> saved = read_model(write_model(model), "", problems);
+    if (saved) check_study(*saved, {}, problems);
+    std::vector<Finding> findings;
+    for (const Problem& problem : problems.in_file_order()) {
+        findings.push_back({problem});
+        if (saved) locate(findings.back(), model.items, saved->items);
+    }
+    return findings;
+}
+
+Checker::Checker(Document& document) : document_(document) {
+    timer_.setSingleShot(true);
+    connect(&timer_, &QTimer::timeout, this, [this] { poll(); });
+    document.changed.listen(this, [this] {
+        stale_ = true;
+        timer_.start(pause_in_typing);
+    });
+    timer_.start(0);
+}
+
+void Checker::poll() {
+    if (running_.valid() && running_.wait_for(std::chrono::seconds(0)) == std::future_status::ready) {
+        findings_ = running_.get();
+        checked();
+    }
+    if (!running_.valid() && stale_) {
+        stale_ = false;
+        running_ = std::async(std::launch::async, [model = document_.model()] { return findings_in(model); });
+    }
+    if (running_.valid()) timer_.start(poll_interval);
+}
+
+}  // namespace san::editor

@@ -1,0 +1,78 @@
+#include "editor/document/storage.hpp"
+
+#include <QUuid>
+
+#include "editor/document/auto_layout.hpp"
+#include "formats/file.hpp"
+#include "formats/model_file.hpp"
+
+namespace san::editor {
+namespace {
+
+constexpr int autosave_delay = 1500;
+
+}  // namespace
+
+Model open_model(const QString& file, std::vector<Problem>& damage) {
+    Problems problems;
+    std::optional<Model> model = salvage_model(read_file(file.toStdString()), file.toStdString(), problems);
+    if (!model) throw InputError(problems);
+    damage = problems.in_file_order();
+    arrange_missing(*model);
+    return std::move(*model);
+}
+
+Recovery::Recovery(Document& document, const QString& folder)
+    : document_(document),
+      folder_(folder),
+      copy_(folder_.filePath(QUuid::createUuid().toString(QUuid::Id128) + ".xml")),
+      lock_(copy_ + ".lock") {
+    folder_.mkpath(".");
+    lock_.tryLock();
+    timer_.setSingleShot(true);
+    connect(&timer_, &QTimer::timeout, this, [this] { save(); });
+    // A steady stream of edits must not put the copy off for ever.
+    document.changed.listen(this, [this] {
+        if (!timer_.isActive()) timer_.start(autosave_delay);
+    });
+}
+
+Recovery::~Recovery() { discard({copy_, ""}); }
+
+void Recovery::save() {
+    if (!document_.modified()) return discard({copy_, ""});
+    try {
+        write_file((copy_ + ".path").toStdString(), document_.path().toStdString());
+        write_file(copy_.toStdString(), document_.text());
+    } catch (const InputError& error) {
+        qWarning("autosave: %s", error.what());
+    }
+}
+
+std::vector<Recovery::Leftover> Recovery::leftovers() const {
+    std::vector<Leftover> found;
+    for (const QFileInfo& copy : folder_.entryInfoList({"*.xml"}, QDir::Files, QDir::Time)) {
+        QLockFile lock(copy.filePath() + ".lock");
+        lock.setStaleLockTime(0);
+        QFile original(copy.filePath() + ".path");
+        if (lock.tryLock())
+            found.push_back({copy.filePath(),
+                             original.open(QIODevice::ReadOnly) ? QString::fromUtf8(original.readAll()) : QString()});
+    }
+    return found;
+}
+
+void Recovery::restore(const Leftover& leftover) {
+    std::vector<Problem> damage;
+    document_.reset(open_model(leftover.copy, damage), leftover.original);
+    document_.undo_stack.resetClean();
+    save();
+    discard(leftover);
+}
+
+void Recovery::discard(const Leftover& leftover) {
+    QFile::remove(leftover.copy);
+    QFile::remove(leftover.copy + ".path");
+}
+
+}  // namespace san::editor

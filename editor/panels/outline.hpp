@@ -1,0 +1,35 @@
+#pragma once
+
+#include <QTreeWidget>
+#include <map>
+
+#include "editor/document/document.hpp"
+
+namespace san::editor {
+
+/// Lists what is not drawn: parameters, functions, measures, governors and submodels.
+class Outline final : public QTreeWidget {
+public:
+    explicit Outline(Document& document);
+
+    /// Adds an item under a name that is free, and picks it.
+    void add(Id container, Item item);
+    void remove_current();
+
+    Signal<Id> picked;
+    /// The new item awaits its name.
+    Signal<Id> added;
+
+protected:
+    void keyPressEvent(QKeyEvent* event) override;
+
+private:
+    void refill();
+    void list(QTreeWidgetItem& under, const Item& item);
+
+    Document& document_;
+    std::map<Id, QTreeWidgetItem*> rows_;
+    bool stale_ = false;
+};
+
+}  // namespace san::editor

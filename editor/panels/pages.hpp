@@ -1,0 +1,31 @@
+#pragma once
+
+#include <QSplitter>
+#include <memory>
+
+#include "editor/canvas/canvas.hpp"
+
+namespace san::editor {
+
+/// A tab that holds a canvas: of the net, of a submodel or of a governor.
+class DiagramPage final : public QSplitter {
+public:
+    DiagramPage(Document& document, Id its_subject);
+    ~DiagramPage() override;
+
+    [[nodiscard]] Canvas& canvas() const { return *canvas_; }
+    [[nodiscard]] bool is_governor() const { return net_ != nullptr; }
+    /// Beside a governor, the net with the selected state's activities marked.
+    [[nodiscard]] const Scene* biased_net() const { return net_.get(); }
+
+    const Id subject;
+
+private:
+    void mark_biased();
+
+    std::unique_ptr<Scene> scene_;
+    std::unique_ptr<Scene> net_;
+    Canvas* canvas_ = nullptr;
+};
+
+}  // namespace san::editor

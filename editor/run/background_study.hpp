@@ -1,0 +1,45 @@
+#pragma once
+
+#include <QTimer>
+#include <atomic>
+#include <future>
+#include <mutex>
+
+#include "editor/signal.hpp"
+#include "governor/study.hpp"
+
+namespace san::editor {
+
+/// Runs a study on other threads, and reports on the interface's.
+class BackgroundStudy : public QObject {
+public:
+    struct Status {
+        Progress progress;
+        std::size_t job = 0;
+        std::size_t jobs = 1;
+    };
+
+    BackgroundStudy();
+    ~BackgroundStudy() override;
+
+    /// Takes the model as the text that would be saved, so that it is the one that sanrun would read.
+    void start(std::string model_text, Request request, bool exact);
+    /// The results so far are still reported.
+    void cancel() { cancelled_ = true; }
+    [[nodiscard]] bool running() const { return future_.valid(); }
+
+    Signal<const Status&> progressed;
+    Signal<const std::vector<Result>&> finished;
+    Signal<QString> failed;
+
+private:
+    void poll();
+
+    QTimer timer_;
+    std::atomic<bool> cancelled_ = false;
+    std::mutex mutex_;
+    std::optional<Status> status_;
+    std::future<std::vector<Result>> future_;
+};
+
+}  // namespace san::editor

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <QCheckBox>
+#include <QComboBox>
+#include <QLineEdit>
+#include <QListWidget>
+
+#include "governor/study.hpp"
+
+namespace san::editor {
+
+/// sanrun's options as fields, read by the code that reads its command line.
+class RequestForm final : public QWidget {
+public:
+    RequestForm();
+
+    /// Keeps the choices that still apply.
+    void offer(const Model& model);
+    /// Throws InputError.
+    [[nodiscard]] Request request() const;
+    [[nodiscard]] bool exact() const;
+
+private:
+    QListWidget* measures_ = new QListWidget;
+    QComboBox* governor_ = new QComboBox;
+    QComboBox* method_ = new QComboBox;
+    QLineEdit* sweeps_ = new QLineEdit;
+    QLineEdit* sensitivities_ = new QLineEdit;
+    QLineEdit* precision_ = new QLineEdit;
+    QLineEdit* replications_ = new QLineEdit;
+    QLineEdit* seconds_ = new QLineEdit;
+    QLineEdit* confidence_ = new QLineEdit("95%");
+    QLineEdit* seed_ = new QLineEdit;
+};
+
+}  // namespace san::editor

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "engine/simulation/path.hpp"
+#include "governor/plan.hpp"
+
+namespace san::editor {
+
+/// One path of the engine, taken a move at a time. Going back replays the moves from the same random stream.
+class TokenGame : private PathListener {
+public:
+    /// With neither, the next event is left to chance.
+    struct Move {
+        std::optional<ActivityId> activity = std::nullopt;
+        std::optional<std::uint32_t> option = std::nullopt;
+    };
+
+    struct Event {
+        ActivityId activity = 0;
+        double due = 0;
+    };
+
+    /// Throws InputError.
+    TokenGame(const Model& model, const std::string& governor, std::uint64_t seed);
+
+    /// Forgets the moves that were taken back.
+    void play(const Move& move);
+    void back();
+    void forward();
+    [[nodiscard]] bool can_play() const { return !ending_; }
+    [[nodiscard]] bool can_go_back() const { return played_ > 0; }
+    [[nodiscard]] bool can_go_forward() const { return played_ < moves_.size(); }
+
+    [[nodiscard]] const Net& net() const { return job_.net; }
+    [[nodiscard]] const Path& path() const { return *path_; }
+    /// The enabled timed activities, earliest first.
+    [[nodiscard]] std::vector<Event> events() const;
+    [[nodiscard]] const std::vector<TraceStep>& history() const { return history_; }
+    /// Why no move is left, if none is.
+    [[nodiscard]] const std::optional<std::string>& ending() const { return ending_; }
+
+private:
+    void replay();
+    void take(const Move& move);
+    void attempt(const std::function<Path::Stop()>& step);
+
+    CompiledJob job_;
+    std::uint64_t seed_;
+    double horizon_ = never;
+    Tracer tracer_;
+    std::unique_ptr<Path> path_;
+    std::vector<Move> moves_;
+    std::size_t played_ = 0;
+    std::vector<TraceStep> history_;
+    std::optional<std::string> ending_;
+};
+
+}  // namespace san::editor
