@@ -53,7 +53,7 @@ void Canvas::set_tool(Tool tool) {
 void Canvas::fit() {
     const QRectF extent = diagram.extent();
     const double zoom = std::clamp(
-        std::min(viewport()->width() / extent.width(), viewport()->height() / extent.height()), least_zoom, 1.3);
+        std::min(viewport()->width() / extent.width(), viewport()->height() / extent.height()), least_zoom, 1.0);
     setTransform(diagram.nodes().empty() ? QTransform() : QTransform::fromScale(zoom, zoom));
     centerOn(extent.center());
     fits_itself_ = true;
@@ -137,6 +137,7 @@ void Canvas::mousePressEvent(QMouseEvent* event) {
         if (const auto bend = edge != nullptr ? edge->bend_at(mapToScene(event->pos())) : std::nullopt)
             dragged_bend_ = {edge->id, *bend};
         QGraphicsView::mousePressEvent(event);
+        clicked();
     }
 }
 

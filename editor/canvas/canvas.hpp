@@ -30,6 +30,8 @@ public:
     bool snaps = true;
     Signal<> tool_changed;
     Signal<QString> says;
+    /// With the select tool, whether or not the selection changed.
+    Signal<> clicked;
     /// A node was double-clicked.
     Signal<Id> opened;
     /// A node was clicked while the document is locked.

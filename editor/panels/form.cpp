@@ -5,12 +5,19 @@
 #include <QMenu>
 #include <QPushButton>
 #include <QToolButton>
+#include <QWheelEvent>
 #include <map>
 
 #include "governor/ready_made.hpp"
 
 namespace san::editor {
 namespace {
+
+/// Scrolling the form must not change what passes under the pointer.
+class Picker final : public QComboBox {
+protected:
+    void wheelEvent(QWheelEvent* event) override { event->ignore(); }
+};
 
 QString hint_for(std::string_view key) {
     static const std::map<std::string_view, const char*> hints{{"size", "one; a number makes copies"},
@@ -91,7 +98,7 @@ void Form::field(std::string_view key, Text& text, CodeEdit::Kind kind) {
 
 void Form::picker(std::string_view key, std::span<const std::string_view> words, std::size_t current,
                   const std::function<void(std::size_t)>& pick) {
-    auto* box = new QComboBox;
+    auto* box = new Picker;
     box->setObjectName(qt(key));
     box->setFocusPolicy(Qt::StrongFocus);
     for (const std::string_view word : words) box->addItem(qt(word));

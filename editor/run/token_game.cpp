@@ -6,6 +6,9 @@
 namespace san::editor {
 namespace {
 
+/// Leaves a path in an unstable marking.
+struct OutOfMoves {};
+
 // A governor may need a measure's horizon; the true model needs nothing, so unfinished measures do not stop it.
 CompiledJob job_for_playing(const Model& model, const std::string& governor) {
     std::vector<std::string> measures = names_of<Measure>(model.items);
@@ -30,10 +33,18 @@ void TokenGame::attempt(const std::function<Path::Stop()>& step) {
         if (stop == Path::Stop::time) ending_ = "The measure's last time is reached.";
         if (stop == Path::Stop::impossible) ending_ = "The true model cannot take this path.";
         if (!ending_ && events().empty()) ending_ = "No activity is enabled.";
+    } catch (const OutOfMoves&) {
+        unstable_ = true;
     } catch (const ModelFault& fault) {
         ending_ = to_string(fault);
     }
     tracer_.flush();
+}
+
+void TokenGame::choosing() {
+    if (taken_ == played_) throw OutOfMoves();
+    const Move& move = moves_[taken_++];
+    if (move.activity) path_->dictate(*move.activity, move.option);
 }
 
 void TokenGame::take(const Move& move) {
@@ -48,14 +59,17 @@ void TokenGame::take(const Move& move) {
 void TokenGame::replay() {
     history_.clear();
     ending_.reset();
+    taken_ = 0;
+    unstable_ = false;
     path_ = std::make_unique<Path>(job_.net, job_.change.get(), static_cast<PathListener&>(*this),
                                    Probe{nullptr, &tracer_});
+    path_->play_by_hand();
     attempt([&] { return path_->start(Random(seed_, 0), horizon_); });
-    for (std::size_t i = 0; i < played_; ++i) take(moves_[i]);
+    while (taken_ < played_ && !ending_) take(moves_[taken_++]);
 }
 
 void TokenGame::play(const Move& move) {
-    if (!can_play() || (move.activity && !path_->clocks().running(*move.activity))) return;
+    if (!can_play() || (move.activity && std::ranges::count(events(), *move.activity, &Event::activity) == 0)) return;
     moves_.resize(played_);
     moves_.push_back(move);
     forward();
@@ -68,12 +82,18 @@ void TokenGame::back() {
 }
 
 void TokenGame::forward() {
-    if (can_go_forward()) take(moves_[played_++]);
+    if (!can_go_forward()) return;
+    ++played_;
+    replay();
 }
 
 std::vector<TokenGame::Event> TokenGame::events() const {
     std::vector<Event> list;
-    if (!ending_) path_->clocks().for_each_running([&](ActivityId a) { list.push_back({a, path_->clocks().due(a)}); });
+    if (unstable_) {
+        for (const ActivityId a : path_->marking().contenders()) list.push_back({a, path_->now()});
+    } else if (!ending_) {
+        path_->clocks().for_each_running([&](ActivityId a) { list.push_back({a, path_->clocks().due(a)}); });
+    }
     std::ranges::sort(list, {}, [](const Event& event) { return std::pair(event.due, event.activity); });
     return list;
 }

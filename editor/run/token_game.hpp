@@ -9,7 +9,8 @@
 
 namespace san::editor {
 
-/// One path of the engine, taken a move at a time. Going back replays the moves from the same random stream.
+/// One path of the engine, taken a move at a time. Each move replays those before it from the same random
+/// stream, since the engine cannot stop between instantaneous activities and go on.
 class TokenGame : private PathListener {
 public:
     /// With neither, the next event is left to chance.
@@ -36,13 +37,14 @@ public:
 
     [[nodiscard]] const Net& net() const { return job_.net; }
     [[nodiscard]] const Path& path() const { return *path_; }
-    /// The enabled timed activities, earliest first.
+    /// The activities that can complete next, earliest first.
     [[nodiscard]] std::vector<Event> events() const;
     [[nodiscard]] const std::vector<TraceStep>& history() const { return history_; }
     /// Why no move is left, if none is.
     [[nodiscard]] const std::optional<std::string>& ending() const { return ending_; }
 
 private:
+    void choosing() override;
     void replay();
     void take(const Move& move);
     void attempt(const std::function<Path::Stop()>& step);
@@ -54,6 +56,9 @@ private:
     std::unique_ptr<Path> path_;
     std::vector<Move> moves_;
     std::size_t played_ = 0;
+    /// How many of those the path has taken.
+    std::size_t taken_ = 0;
+    bool unstable_ = false;
     std::vector<TraceStep> history_;
     std::optional<std::string> ending_;
 };

@@ -102,6 +102,10 @@ DiagramPage& MainWindow::open_page(Id subject) {
     canvas.snaps = snap_->isChecked();
     canvas.says.listen(this, [this](const QString& text) { say(text); });
     canvas.tool_changed.listen(this, [this] { follow_page(); });
+    canvas.clicked.listen(this, [this, added] {
+        outline_->clearSelection();
+        follow_selection(*added);
+    });
     canvas.poked.listen(this, [this](const Port& port) { game_->fire(port); });
     canvas.opened.listen(this, [this](Id id) {
         const auto* instance = document.get<Instance>(id);

@@ -76,7 +76,7 @@ void MainWindow::add_edit_menu() {
     canvas_action(menu, "&Paste", QKeySequence::Paste, &Canvas::paste);
     canvas_action(menu, "&Delete", QKeySequence::Delete, [this](Canvas& canvas) {
         if (outline_->hasFocus()) return outline_->remove_current();
-        if (qobject_cast<QAbstractItemView*>(focusWidget()) == nullptr) canvas.remove_selection();
+        if (focusWidget() == &canvas) canvas.remove_selection();
     });
     canvas_action(menu, "Select &all", QKeySequence::SelectAll, &Canvas::select_all);
     canvas_action(menu, "Re&name", QKeySequence("F2"), [this](Canvas&) { properties_->start_typing(); });

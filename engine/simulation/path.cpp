@@ -254,6 +254,8 @@ ActivityId Path::choose_instantaneous() {
         if (contenders.size() == 1) return contenders[0];
         return contenders[static_cast<std::size_t>(clocks_.random.uniform() * static_cast<double>(contenders.size()))];
     }
+    if (by_hand_) listener_.choosing();
+    const ActivityId dictated = std::exchange(dictated_, no_activity);
     const std::span<const double> truth = marking_.weights(contenders);
     if (contenders.size() == 1) return contenders[0];
     biased_weights_.assign(truth.begin(), truth.end());
@@ -266,7 +268,10 @@ ActivityId Path::choose_instantaneous() {
             fmt::format("the biased weight is {}; it must be above 0, or true paths are left out", weight));
     }
     const double total = total_of(biased_weights_);
-    const std::uint32_t chosen = pick(biased_weights_, total * clocks_.random.uniform());
+    std::uint32_t chosen = pick(biased_weights_, total * clocks_.random.uniform());
+    for (std::uint32_t i = 0; by_hand_ && i < contenders.size(); ++i) {
+        if (contenders[i] == dictated && biased_weights_[i] > 0) chosen = i;
+    }
     if (steering_ != nullptr)
         clocks_.ratio.multiply(truth[chosen] / total_of(truth) / (biased_weights_[chosen] / total));
     if (clocks_.derivatives) clocks_.derivatives->chose_instantaneous(contenders, chosen, truth, marking_);

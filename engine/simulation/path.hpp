@@ -25,6 +25,8 @@ public:
     virtual void completing(const Completion& /*completion*/) {}
     /// The marking is unstable, and an observer has been woken since the last stable one.
     virtual void unstable() {}
+    /// On a path that is played by hand, an instantaneous activity is about to be chosen, and may be dictated.
+    virtual void choosing() {}
     /// Why the clocks that are about to be forced may not be, if they may not.
     virtual std::optional<ModelFault> objection_to_force() { return std::nullopt; }
 };
@@ -52,6 +54,10 @@ public:
     Path(const Net& net, const ChangeOfMeasure* change, PathListener& listener, const Probe& probe = {});
 
     void report_completions() { reports_completions_ = true; }
+    void play_by_hand() {
+        by_hand_ = true;
+        even_weights_ = false;
+    }
     void attach(const Probe& probe);
 
     /// Goes from the initial marking to the first stable one. `horizon` is the last time that will be asked for.
@@ -132,6 +138,7 @@ private:
     Clocks clocks_;
     ProgressGuard guard_;
     bool reports_completions_ = false;
+    bool by_hand_ = false;
     bool reruns_races_;
     /// Whether no weight needs to be looked at.
     bool even_weights_;

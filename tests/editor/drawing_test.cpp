@@ -120,6 +120,15 @@ TEST_F(Editor, AnArcIsOneStepAndNoChangeIsNone) {
     EXPECT_EQ(document().get<Activity>(id("fail"))->outputs.size(), 2U);
 }
 
+TEST_F(Editor, ClickingTheSelectedNodeBringsItsPropertiesBack) {
+    open(guarded);
+    click(spot("up"));
+    window->go_to(id("gone"));
+    click(spot("up"));
+    fill("name", "working");
+    EXPECT_NE(document().get<Place>(id("working")), nullptr);
+}
+
 TEST_F(Editor, ZoomingChangesNoCoordinate) {
     open(guarded);
     const std::string before = document().text();

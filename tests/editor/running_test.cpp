@@ -68,6 +68,21 @@ TEST(TokenGame, KeepsTheLikelihoodRatioOfAMoveByHand) {
     EXPECT_EQ(game.path().steering()->state_name(), "b");
 }
 
+TEST(TokenGame, StopsAtInstantaneousActivities) {
+    TokenGame game(model_of(R"(<place name='p' tokens='1'/><place name='q'/>
+        <instantaneous name='usual' weight='999'><input place='p'/></instantaneous>
+        <instantaneous name='odd'><input place='p'/><case probability='0.999'/><case probability='0.001'><output place='q'/></case></instantaneous>
+        <governor name='even' initial='a'><state name='a'><bias activity='odd' weight='999'/></state></governor>)"),
+                   "even", 1);
+    ASSERT_EQ(game.events().size(), 2U);
+    game.play({1, 1});
+    EXPECT_EQ(game.net().marking_text(game.path().marking().places()), "q=1");
+    EXPECT_DOUBLE_EQ(game.path().clocks().ratio_now().value(), 0.001 / 0.5);
+    game.back();
+    game.play({0});
+    EXPECT_THAT(moves_of(game), testing::ElementsAre("", "usual"));
+}
+
 TEST_F(Editor, ARunGivesTheBitsOfItsSanrunCommand) {
     ASSERT_TRUE(window->files.open(qt(source_path("examples/mars/ftu.xml"))));
     RunPage& page = window->run_page();
