@@ -12,7 +12,7 @@ QPolygonF arrow_head(QPointF from, QPointF tip);
 class EdgeItem final : public QGraphicsItem {
 public:
     /// `other` is null for a stub; `stub_number` then keeps it clear of its owner's other stubs on that side.
-    EdgeItem(EdgeId id, EdgeSpec spec, NodeItem* owner, NodeItem* other, int stub_number);
+    EdgeItem(EdgeId edge, EdgeSpec spec, NodeItem* its_owner, NodeItem* its_other, int stub_number);
     ~EdgeItem() override;
 
     /// Goes where its nodes now are.

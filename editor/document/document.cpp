@@ -12,9 +12,9 @@ public:
     Command(const QString& title, Edit edit) : QUndoCommand(title), edit_(std::move(edit)) {}
 
     void undo() override {
-        for (auto change = edit_.changes.rbegin(); change != edit_.changes.rend(); ++change) {
-            edit_.document.apply(change->container, change->index, change->after, change->before);
-        }
+        std::for_each(edit_.changes.rbegin(), edit_.changes.rend(), [&](const Change& change) {
+            edit_.document.apply(change.container, change.index, change.after, change.before);
+        });
         finish();
     }
 
@@ -94,7 +94,7 @@ void Document::edit(const QString& title, const std::function<void(Edit&)>& make
     if (!edit.changes.empty() || edit.old_heading) undo_stack.push(new Command(title, std::move(edit)));
 }
 
-void Document::announce(const std::vector<Change>& changes, bool heading) {
+void Document::announce(const std::vector<Change>& changes, bool heading) const {
     for (const Change& change : changes) item_changed(id_of(change.after ? *change.after : *change.before));
     if (heading) item_changed(root_id);
     changed();

@@ -95,7 +95,7 @@ private:
     std::vector<Item>& own_items(Id container);
     void apply(Id container, std::size_t index, const std::optional<Item>& from, const std::optional<Item>& to);
     void locate(Id container, std::size_t first, std::size_t last);
-    void announce(const std::vector<Change>& changes, bool heading);
+    void announce(const std::vector<Change>& changes, bool heading) const;
 
     Model model_;
     QString path_;

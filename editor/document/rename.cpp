@@ -206,7 +206,8 @@ std::optional<QString> follow_inside(const Governor& old, Item& edited) {
 }  // namespace
 
 void follow_rename(std::vector<Item>& beside, const Item& renamed, const std::string& new_name) {
-    const Item old = renamed;
+    // It may be one of the items that change.
+    const Item old = renamed;  // NOLINT(performance-unnecessary-copy-initialization)
     for (Item& item : beside) follow(item, old, {name_of(old).value, new_name}, true);
 }
 

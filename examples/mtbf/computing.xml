@@ -13,58 +13,58 @@
     <parameter name="life" value="1"/>
     <parameter name="chance" value="0"/>
 
-    <place name="up" tokens="1" x="0" y="0"/>
-    <place name="down" x="700" y="420"/>
-    <place name="struck" x="0" y="420"/>
-    <place name="strikes" x="700" y="-160"/>
+    <place name="up" tokens="1" x="0" y="140"/>
+    <place name="down" x="640" y="340"/>
+    <place name="struck" x="-160" y="340"/>
+    <place name="strikes" x="640" y="-240"/>
 
-    <input-gate name="is_e2" predicate="law == 1" x="150" y="-290"/>
-    <input-gate name="is_weibull" predicate="law == 2" x="150" y="-170"/>
-    <input-gate name="is_exponential" predicate="law == 3" x="150" y="70"/>
-    <input-gate name="is_h2" predicate="law == 4" x="150" y="190"/>
-    <output-gate name="report" x="560" y="0">down++; push(line, id);</output-gate>
+    <input-gate name="is_e2" predicate="law == 1" x="-160" y="-240"/>
+    <input-gate name="is_weibull" predicate="law == 2" x="-160" y="-160"/>
+    <input-gate name="is_exponential" predicate="law == 3" x="-160" y="-80"/>
+    <input-gate name="is_h2" predicate="law == 4" x="-160" y="0"/>
+    <output-gate name="report" x="640" y="40">down++; push(line, id);</output-gate>
 
-    <timed name="fail_e2" role="failure" failed-count="down" x="300" y="-240">
+    <timed name="fail_e2" role="failure" failed-count="down" x="320" y="-240">
       <erlang stages="2" rate="2 / life"/>
-      <input gate="is_e2"/>
+      <input gate="is_e2" via="stub"/>
       <input place="up"/>
       <case probability="1 - chance"/>
-      <case probability="chance"><output place="strikes"/></case>
+      <case probability="chance"><output place="strikes" via="stub"/></case>
       <output gate="report"/>
     </timed>
-    <timed name="fail_weibull" role="failure" failed-count="down" x="300" y="-100">
+    <timed name="fail_weibull" role="failure" failed-count="down" x="320" y="-130">
       <weibull shape="1.25" scale="life / gamma(1.8)"/>
-      <input gate="is_weibull"/>
+      <input gate="is_weibull" via="stub"/>
       <input place="up"/>
       <case probability="1 - chance"/>
-      <case probability="chance"><output place="strikes"/></case>
+      <case probability="chance"><output place="strikes" via="stub"/></case>
       <output gate="report"/>
     </timed>
-    <timed name="fail_exponential" role="failure" failed-count="down" x="300" y="40">
+    <timed name="fail_exponential" role="failure" failed-count="down" x="320" y="-20">
       <exponential rate="1 / life"/>
-      <input gate="is_exponential"/>
+      <input gate="is_exponential" via="stub"/>
       <input place="up"/>
       <case probability="1 - chance"/>
-      <case probability="chance"><output place="strikes"/></case>
+      <case probability="chance"><output place="strikes" via="stub"/></case>
       <output gate="report"/>
     </timed>
-    <timed name="fail_h2" role="failure" failed-count="down" x="300" y="180">
+    <timed name="fail_h2" role="failure" failed-count="down" x="320" y="90">
       <hyperexponential>
         <phase probability="0.2727" rate="0.3342 / life"/>
         <phase probability="0.7273" rate="4.01 / life"/>
       </hyperexponential>
-      <input gate="is_h2"/>
+      <input gate="is_h2" via="stub"/>
       <input place="up"/>
       <case probability="1 - chance"/>
-      <case probability="chance"><output place="strikes"/></case>
+      <case probability="chance"><output place="strikes" via="stub"/></case>
       <output gate="report"/>
     </timed>
-    <instantaneous name="fail_too" priority="1" x="300" y="320">
-      <input place="struck"/>
+    <instantaneous name="fail_too" priority="1" x="320" y="220">
+      <input place="struck" via="stub"/>
       <input place="up"/>
       <output gate="report"/>
     </instantaneous>
-    <timed name="repair" role="repair" x="300" y="480">
+    <timed name="repair" role="repair" x="320" y="340">
       <exponential rate="1"/>
       <input place="line" item="id"/>
       <input place="down"/>
