@@ -152,6 +152,8 @@ private:
         option("--events", "N", "Stops after about this many events",
                [&](auto& name, auto& text) { settings.budget.events = read_whole_number(name, text, 1); });
         EstimatorOptions& options = arguments_.request.options;
+        names_.emplace_back("--strict");
+        app_.add_flag("--strict", arguments_.strict, "Ends with status 4 if the model or a result has a warning");
         names_.emplace_back("--variance");
         app_.add_flag("--variance", options.variance, "Also gives each reward's variance");
         option("--distribution", "X[,X...]", "Also gives the chance that each reward is at most, and above, each X",

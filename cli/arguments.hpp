@@ -19,6 +19,7 @@ struct Arguments {
     Request request;
     std::uint64_t replication = 1;
     std::uint32_t most_states = SolverLimits().states;
+    bool strict = false;
     Format format = Format::table;
     std::optional<std::string> output;
     std::optional<std::string> compare;

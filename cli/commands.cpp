@@ -91,20 +91,24 @@ std::string replay_command(const Arguments& arguments, const Study& study, const
     return shell_command(words);
 }
 
-void print_warnings(const Report& report) {
+// Returns whether there were any.
+bool print_warnings(const Report& report) {
+    bool any = false;
     for (const Result& result : report.results) {
         for (const Warning& warning : result.estimate.warnings) {
             print_error(fmt::format("warning: {}: {}", title(result, report.swept), warning.message));
+            any = true;
         }
     }
     const bool compared = std::any_of(report.references.begin(), report.references.end(), [&](const Reference& r) {
         return std::any_of(report.results.begin(), report.results.end(),
                            [&](const Result& ours) { return r.is_for(ours); });
     });
-    if (compared || report.references.empty()) return;
+    if (compared || report.references.empty()) return any;
     print_error(to_string(
         Problem{Severity::warning, report.references[0].position,
                 "no row of this file is for these results; check its measures, governors, times and parameters"}));
+    return true;
 }
 
 Status run(const Arguments& arguments) {
@@ -117,10 +121,14 @@ Status run(const Arguments& arguments) {
     if (arguments.compare)
         report.references = read_references(read_file(*arguments.compare), *arguments.compare, study.model);
     if (!exact) catch_interrupts();
+    bool warned = false;
     try {
         ProgressLine line;
         const StudyCallbacks callbacks{
-            [](const Problem& warning) { print_error(to_string(warning)); },
+            [&](const Problem& warning) {
+                warned = true;
+                print_error(to_string(warning));
+            },
             [&](const Progress& progress, std::size_t job, std::size_t jobs) { line.show(progress, job, jobs); },
             interrupted};
         report.results = exact ? solve_study(study.model, study.request, arguments.most_states, callbacks)
@@ -132,8 +140,8 @@ Status run(const Arguments& arguments) {
     deliver(arguments, arguments.format == Format::table  ? to_table(report)
                        : arguments.format == Format::json ? to_json(report)
                                                           : to_csv(report));
-    print_warnings(report);
-    return Status::done;
+    warned = print_warnings(report) || warned;
+    return arguments.strict && warned ? Status::warned : Status::done;
 }
 
 Status check(const Arguments& arguments) {

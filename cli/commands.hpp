@@ -4,7 +4,7 @@
 
 namespace san::cli {
 
-enum class Status { done = 0, wrong_input = 2, model_fault = 3 };
+enum class Status { done = 0, wrong_input = 2, model_fault = 3, warned = 4 };
 
 /// Throws InputError.
 Status execute(const Arguments& arguments);

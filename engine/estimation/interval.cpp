@@ -77,6 +77,7 @@ Estimate without_variation(double value, double n, const ScoreKind& kind, double
 }
 
 void warn_if_thin(Estimate& estimate, const Moments& scores, const ScoreKind& kind) {
+    estimate.scores = scores;
     const auto n = static_cast<double>(scores.count());
     const double effective = scores.effective_size();
     // With scores of both signs a small mean says nothing about how many paths carry it.
@@ -107,8 +108,9 @@ Estimate Estimate::mapped(double offset, double factor) const {
     const auto map = [&](const std::optional<double>& x) {
         return x ? std::optional(offset + factor * *x) : std::nullopt;
     };
-    return {map(value), map(factor < 0 ? high : low), map(factor < 0 ? low : high), warnings,
-            thin,       final || factor == 0};
+    return {
+        map(value), map(factor < 0 ? high : low), map(factor < 0 ? low : high), warnings, thin, final || factor == 0,
+        scores};
 }
 
 Estimate estimate_variance(const Moments& scores, const ScoreKind& kind, double confidence) {
@@ -158,6 +160,7 @@ Estimate estimate_mean(const Moments& scores, const ScoreKind& kind, double conf
         warn_if_thin(estimate, scores, kind);
     }
     estimate.final = kind.certain;
+    estimate.scores = scores;
     return estimate;
 }
 

@@ -36,6 +36,10 @@ public:
     [[nodiscard]] std::optional<double> tail_shape() const { return tail_.shape(hits()); }
     /// The size of the largest score.
     [[nodiscard]] double largest() const { return tail_.largest(); }
+    /// That over the size of the scores' sum, unless the sum is 0.
+    [[nodiscard]] std::optional<double> largest_share() const {
+        return mean() != 0 ? std::optional(largest() / std::abs(mean()) / static_cast<double>(count())) : std::nullopt;
+    }
 
 private:
     /// m2 to m4 are sums of powers of deviations from the mean.

@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "engine/estimation/moments.hpp"
+
 namespace san {
 
 struct Warning {
@@ -28,6 +30,8 @@ struct Estimate {
     bool thin = false;
     /// Whether more paths could change nothing.
     bool final = false;
+    /// The independent scores that carry it, for diagnostics; of a ratio, its rare part's.
+    std::optional<Moments> scores = std::nullopt;
 
     /// The interval's longer arm over the value.
     [[nodiscard]] std::optional<double> relative_error() const;

@@ -43,6 +43,13 @@ Json identity_of(const Result& result) {
     return json;
 }
 
+Json diagnostics_of(const Moments& scores) {
+    return {{"contributing_paths", scores.hits()},
+            {"effective_sample_size", scores.hits() > 0 ? scores.effective_size() : 0.0},
+            {"largest_share", or_null(scores.largest_share())},
+            {"pareto_k", or_null(scores.tail_shape())}};
+}
+
 Json json_of(const Result& result, const std::vector<Reference>& references) {
     Json json = identity_of(result);
     json["estimate"] = or_null(result.estimate.value);
@@ -53,6 +60,7 @@ Json json_of(const Result& result, const std::vector<Reference>& references) {
     json["events"] = result.events;
     if (result.states) json["states"] = *result.states;
     json["seconds"] = result.seconds;
+    if (result.estimate.scores) json["diagnostics"] = diagnostics_of(*result.estimate.scores);
     json["warnings"] = Json::array();
     for (const Warning& warning : result.estimate.warnings) {
         json["warnings"].push_back({{"code", warning.code}, {"message", warning.message}});

@@ -164,6 +164,29 @@ TEST_F(Sanrun, SolvesAndSaysWhichMethodItPicked) {
     EXPECT_THAT(folder.run("sanrun " + model + "--method bounds").err, HasSubstr("cannot estimate measure 'mttf'"));
 }
 
+TEST_F(Sanrun, DiagnosesTheScores) {
+    folder.write("coin.xml", R"(<san version='1'><place name='p' tokens='1'/>
+        <timed name='t'><exponential rate='1'/><input place='p'/></timed>
+        <unreliability name='u' time='1' failed='p == 0'/></san>)");
+    const json result = results("sanrun coin.xml --seed 1 --replications 1000")["results"][0];
+    // Scores of 0 or 1 are worth exactly their hits, and have no tail.
+    const double hits = 1000 * result["estimate"].get<double>();
+    const json& diagnostics = result.at("diagnostics");
+    EXPECT_NEAR(diagnostics.at("contributing_paths"), hits, 1e-9);
+    EXPECT_NEAR(diagnostics.at("effective_sample_size"), hits, 1e-9);
+    EXPECT_NEAR(diagnostics.at("largest_share"), 1 / hits, 1e-15);
+    EXPECT_TRUE(diagnostics.at("pareto_k").is_null());
+}
+
+TEST_F(Sanrun, StrictTurnsAWarningIntoAFailingStatus) {
+    const std::string run = R"(sanrun "$EXAMPLES/mars/ftu.xml" --seed 1 --replications 100000 )";
+    EXPECT_EQ(folder.run(run + "--strict").status, 0);
+    EXPECT_EQ(folder.run(run + "--governor none").status, 0);
+    const Outcome warned = folder.run(run + "--governor none --strict");
+    EXPECT_EQ(warned.status, 4);
+    EXPECT_THAT(warned.out, HasSubstr("no-hits"));
+}
+
 TEST_F(Sanrun, CtrlCPrintsWhatThereIsSoFar) {
     const json result = results("timeout --preserve-status -s INT 1 " + mars + "--replications 1e12")["results"][0];
     EXPECT_GT(result["replications"], 0);
