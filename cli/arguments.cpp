@@ -58,7 +58,8 @@ public:
                 others += fmt::format("  sanrun {:<24} {}\n", std::string(other.name) + " MODEL", other.purpose);
         }
         app_.footer(others +
-                    "\nExit status: 0 for a result, 2 for a wrong call or file, 3 for a fault met while running.\n");
+                    "\nExit status: 0 for a result, 2 for a wrong call or file, 3 for a fault met while running,\n"
+                    "4 for a warning under --strict.\n");
     }
 
     std::optional<Arguments> parse(int count, const char* const* words) {

@@ -63,7 +63,9 @@ int run(int argc, char** argv) {
     } else {
         MainWindow window(QStandardPaths::writableLocation(QStandardPaths::AppLocalDataLocation) + "/recovery");
         window.show();
-        if (!window.files.offer_recovery() && !models.empty()) window.files.open(models[0]);
+        const bool recovered = window.files.offer_recovery();
+        if (!models.empty() && !(recovered && QFileInfo(models[0]) == QFileInfo(window.document.path())))
+            window.files.open(models[0]);
         return QApplication::exec();
     }
     return 0;

@@ -90,6 +90,15 @@ void CodeEdit::offer_completions(bool asked) {
     completer_->complete(at);
 }
 
+// With no typing to take back, undo and redo are left to the window.
+bool CodeEdit::event(QEvent* event) {
+    const auto* key = event->type() == QEvent::ShortcutOverride ? dynamic_cast<QKeyEvent*>(event) : nullptr;
+    if (key != nullptr && ((key->matches(QKeySequence::Undo) && !document()->isUndoAvailable()) ||
+                           (key->matches(QKeySequence::Redo) && !document()->isRedoAvailable())))
+        return false;
+    return QPlainTextEdit::event(event);
+}
+
 void CodeEdit::keyPressEvent(QKeyEvent* event) {
     const bool enter = event->key() == Qt::Key_Return || event->key() == Qt::Key_Enter;
     if (completer_ != nullptr && completer_->popup()->isVisible()) {

@@ -51,6 +51,8 @@ void BackgroundStudy::poll() {
         failed(lines.mid(0, 8).join('\n'));
     } catch (const ModelFault& fault) {
         failed(qt(to_string(fault)));
+    } catch (const Interrupted&) {
+        failed("Stopped before the exact solution was found.");
     } catch (const std::exception& error) {
         failed(qt(error.what()));
     }

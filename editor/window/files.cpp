@@ -56,7 +56,7 @@ bool Files::start_afresh() {
 bool Files::load(const QString& file, bool as_copy) {
     return reporting_errors(&window_, [&] {
         std::vector<Problem> damage;
-        document_.reset(open_model(file, damage), as_copy ? "" : file);
+        document_.reset(open_model(file, damage), as_copy ? "" : QFileInfo(file).absoluteFilePath());
         damage_found(damage);
         if (!as_copy) remember(file);
     });

@@ -129,6 +129,15 @@ TEST_F(Editor, ClickingTheSelectedNodeBringsItsPropertiesBack) {
     EXPECT_NE(document().get<Place>(id("working")), nullptr);
 }
 
+TEST_F(Editor, UndoInAFieldTakesBackWhatItCommitted) {
+    open(guarded);
+    click(spot("up"));
+    fill("tokens", "5");
+    ASSERT_TRUE(document().modified());
+    press(Qt::Key_Z, Qt::ControlModifier);
+    EXPECT_EQ(document().get<Place>(id("up"))->tokens.value, "1");
+}
+
 TEST_F(Editor, ZoomingChangesNoCoordinate) {
     open(guarded);
     const std::string before = document().text();
