@@ -35,14 +35,19 @@ struct Span {
     double high = -std::numeric_limits<double>::infinity();
 };
 
-/// `values` decide the kind of axis, and `reach` how far a linear one goes.
+/// `values` decide the kind of axis, and `reach` how far it goes, though a logarithmic one never nears 0.
 std::pair<QAbstractAxis*, Span> axis_for(const Span& values, Span reach, bool logarithmic) {
     if (logarithmic && values.low > 0 && values.high >= 8 * values.low) {
-        const Span decades{0.999 * std::pow(10, std::floor(std::log10(values.low))),
-                           std::pow(10, std::ceil(std::log10(values.high)))};
+        // Some eight labels fit, so a step may be several decades.
+        const double base =
+            std::pow(10, std::max(1.0, std::ceil((std::log10(reach.high) - std::log10(values.low)) / 8)));
+        const auto steps = [&](double value) { return std::log10(value) / std::log10(base); };
         auto* axis = new QLogValueAxis;
+        axis->setBase(base);
         axis->setLabelFormat("%g");
-        return {axis, decades};
+        return {axis,
+                {0.999 * std::pow(base, std::floor(steps(values.low))),
+                 1.001 * std::pow(base, std::ceil(steps(reach.high)))}};
     }
     const double margin = reach.high > reach.low ? 0 : std::max(std::abs(reach.high) / 10, 1e-300);
     auto* axis = new QValueAxis;
@@ -61,6 +66,8 @@ std::pair<QAbstractAxis*, Span> axis_for(const Span& values, Span reach, bool lo
 PlotData convergence_of(const Result& result, const std::vector<std::string>& swept) {
     PlotData::Curve curve;
     for (const auto& [count, estimate] : result.history) {
+        // Before the first hit there is only a bound, which would dwarf the rest.
+        if (estimate.value == 0 && result.estimate.value != 0) continue;
         if (const auto mark = mark_at(static_cast<double>(count), estimate)) curve.marks.push_back(*mark);
     }
     return {qt(title(result, swept)), "replications", {curve}};
