@@ -4,7 +4,6 @@
 
 #include "editor/document/auto_layout.hpp"
 #include "formats/file.hpp"
-#include "formats/import/import.hpp"
 #include "formats/model_file.hpp"
 
 namespace san::editor {
@@ -14,11 +13,11 @@ constexpr int autosave_delay = 1500;
 
 }  // namespace
 
-Model open_model(const QString& file, std::vector<Problem>& damage) {
+Model open_model(const QString& file, std::vector<Problem>& damage, const ImportOptions& options) {
     Problems problems;
     const std::string path = file.toStdString();
     std::optional<Model> model =
-        is_foreign(path) ? read_any_model(path, {}, problems) : salvage_model(read_file(path), path, problems);
+        is_foreign(path) ? read_any_model(path, options, problems) : salvage_model(read_file(path), path, problems);
     if (!model) throw InputError(problems);
     damage = problems.in_file_order();
     arrange_missing(*model);

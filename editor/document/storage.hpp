@@ -9,13 +9,14 @@
 
 #include "editor/document/document.hpp"
 #include "engine/model/problems.hpp"
+#include "formats/import/import.hpp"
 
 namespace san::editor {
 
 /// Reads as much of a model as it can, and draws what has no coordinates. What cannot be read is kept as a comment, and
 /// `damage` then says why; for another tool's model it holds the warnings. Throws InputError if the file is no model at
 /// all.
-Model open_model(const QString& file, std::vector<Problem>& damage);
+Model open_model(const QString& file, std::vector<Problem>& damage, const ImportOptions& options = {});
 
 /// Keeps a copy of unsaved work, and finds the copies that a killed editor left.
 class Recovery : public QObject {

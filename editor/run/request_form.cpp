@@ -35,11 +35,14 @@ RequestForm::RequestForm() {
     };
     add("Sweep", sweeps_, "a=1,0.1 b=5");
     add("Sensitivity", sensitivities_, "parameters");
+    add("Distribution", points_, "values of a reward");
     add("Precision", precision_, "1%, or a minute");
     add("Replications", replications_, "as needed");
     add("Time limit", seconds_, "seconds");
     add("Confidence", confidence_, "95%");
     add("Seed", seed_, "at random");
+    variance_->setObjectName("Variances");
+    rows->addRow(variance_);
     explain_->setChecked(true);
     explain_->setToolTip("Lists the sequences of activities that add most to each estimate. Runs take longer.");
     rows->addRow(explain_);
@@ -77,6 +80,11 @@ Request RequestForm::request() const {
     for (const std::string_view sweep : words(sweeps)) request.sweeps.push_back(read_sweep(sweep));
     const std::string varied = sensitivities_->text().replace(',', ' ').toStdString();
     for (const std::string_view name : words(varied)) request.options.sensitivities.emplace_back(name);
+    if (const std::string points = typed_in(points_); !points.empty()) {
+        for (const std::string_view point : split_list(points))
+            request.options.distribution_points.push_back(read_number("Distribution", point));
+    }
+    request.options.variance = variance_->isChecked();
     RunSettings& settings = request.settings;
     settings.threads = usable_cores();
     if (exact()) return request;

@@ -26,11 +26,13 @@ private:
     QComboBox* method_ = new QComboBox;
     QLineEdit* sweeps_ = new QLineEdit;
     QLineEdit* sensitivities_ = new QLineEdit;
+    QLineEdit* points_ = new QLineEdit;
     QLineEdit* precision_ = new QLineEdit;
     QLineEdit* replications_ = new QLineEdit;
     QLineEdit* seconds_ = new QLineEdit;
     QLineEdit* confidence_ = new QLineEdit("95%");
     QLineEdit* seed_ = new QLineEdit;
+    QCheckBox* variance_ = new QCheckBox("Variances of rewards");
     QCheckBox* explain_ = new QCheckBox("Show how it fails");
 };
 

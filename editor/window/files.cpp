@@ -3,6 +3,7 @@
 #include <QCoreApplication>
 #include <QDirIterator>
 #include <QFileDialog>
+#include <QInputDialog>
 #include <QMessageBox>
 #include <QPushButton>
 #include <QSettings>
@@ -32,6 +33,19 @@ void finish_typing(const QWidget& window) {
     }
 }
 
+struct Cancelled : std::exception {};
+
+std::size_t ask_for_part(QWidget& window, const std::vector<std::string>& names) {
+    // Numbered, since two may have one name.
+    QStringList items;
+    for (const std::string& name : names) items << QString::number(items.size() + 1) + ". " + qt(name);
+    bool accepted = false;
+    const QString item =
+        QInputDialog::getItem(&window, "sanedit", "This holds several models. Open:", items, 0, false, &accepted);
+    if (!accepted) throw Cancelled();
+    return static_cast<std::size_t>(items.indexOf(item));
+}
+
 }  // namespace
 
 Files::Files(QWidget& window, Document& document, const QString& recovery_folder)
@@ -56,14 +70,20 @@ bool Files::start_afresh() {
 }
 
 bool Files::load(const QString& file, bool as_copy) {
-    return reporting_errors(&window_, [&] {
-        std::vector<Problem> damage;
-        // Saving must not put our XML in place of another tool's file.
-        const bool foreign = is_foreign(file.toStdString());
-        document_.reset(open_model(file, damage), as_copy || foreign ? "" : QFileInfo(file).absoluteFilePath());
-        damage_found(damage);
-        if (!as_copy) remember(file);
-    });
+    ImportOptions options;
+    options.choose = [this](const std::vector<std::string>& names) { return ask_for_part(window_, names); };
+    try {
+        return reporting_errors(&window_, [&] {
+            std::vector<Problem> damage;
+            // Saving must not put our XML in place of another tool's file.
+            const bool copy = as_copy || is_foreign(file.toStdString());
+            document_.reset(open_model(file, damage, options), copy ? "" : QFileInfo(file).absoluteFilePath());
+            damage_found(damage);
+            if (!as_copy) remember(file);
+        });
+    } catch (const Cancelled&) {
+        return false;
+    }
 }
 
 bool Files::open(const QString& file) { return may_discard() && load(file, false); }

@@ -3,6 +3,7 @@
 // Other tools' models. What cannot be carried over is an error that names it and its place.
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 
 #include "engine/model/model.hpp"
@@ -15,6 +16,8 @@ struct ImportOptions {
     std::optional<std::string> part;
     /// Of a Möbius study, from 1.
     std::optional<std::size_t> experiment;
+    /// If there are several parts and none is named, this picks one, in place of the first.
+    std::function<std::size_t(const std::vector<std::string>& names)> choose = {};
 };
 
 /// Whether it is a GreatSPN or PNML file, or a Möbius project or a file of one. Throws InputError.

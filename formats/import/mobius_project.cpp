@@ -56,7 +56,7 @@ void read_study(const XmlElement& study, std::size_t experiment, Project& projec
 }
 
 // Without a choice: the studies, or failing those the reward models, and so on.
-const ProjectFile* choose_file(const std::vector<ProjectFile>& files, const std::optional<std::string>& wanted,
+const ProjectFile* choose_file(const std::vector<ProjectFile>& files, const ImportOptions& options,
                                Problems& problems) {
     std::vector<const ProjectFile*> offered;
     std::vector<std::string> names;
@@ -64,13 +64,13 @@ const ProjectFile* choose_file(const std::vector<ProjectFile>& files, const std:
         for (const ProjectFile& file : files) {
             if (!file.path.has_extension() || extensions.find(file.path.extension().string()) == std::string_view::npos)
                 continue;
-            if (wanted == file.path.filename().string()) return &file;
+            if (options.part == file.path.filename().string()) return &file;
             offered.push_back(&file);
             names.push_back(file.path.stem().string());
         }
-        if (!wanted && !offered.empty()) break;
+        if (!options.part && !offered.empty()) break;
     }
-    const std::optional<std::size_t> chosen = choose_part(names, wanted, "Möbius study or model", {}, problems);
+    const std::optional<std::size_t> chosen = choose_part(names, options, "Möbius study or model", {}, problems);
     return chosen ? offered[*chosen] : nullptr;
 }
 
@@ -233,7 +233,7 @@ Model Project::finish() {
 std::optional<san::Model> san::import_mobius(const std::vector<ProjectFile>& files, const ImportOptions& options,
                                              Problems& problems) {
     using namespace mobius;
-    const ProjectFile* chosen = choose_file(files, options.part, problems);
+    const ProjectFile* chosen = choose_file(files, options, problems);
     if (chosen == nullptr) return std::nullopt;
     try {
         Project project(files, problems);

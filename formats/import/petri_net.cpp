@@ -144,8 +144,10 @@ std::optional<Point> point_of(const XmlElement& element, double scale) {
     return Point{std::round(*x * scale), std::round(*y * scale)};
 }
 
-std::optional<std::size_t> choose_part(const std::vector<std::string>& names, const std::optional<std::string>& wanted,
+std::optional<std::size_t> choose_part(const std::vector<std::string>& names, const ImportOptions& options,
                                        std::string_view what, const Position& position, Problems& problems) {
+    const std::optional<std::string>& wanted = options.part;
+    if (!wanted && names.size() > 1 && options.choose) return options.choose(names);
     const auto found = wanted ? std::ranges::find(names, *wanted) : names.begin();
     if (found == names.end()) {
         problems.error(position, names.empty() ? fmt::format("there is no {} here", what)

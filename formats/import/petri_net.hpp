@@ -2,6 +2,7 @@
 
 // A generalized stochastic Petri net, as GreatSPN and PNML files both hold one. Its code is already in our language.
 
+#include "formats/import/import.hpp"
 #include "formats/import/vocabulary.hpp"
 #include "formats/xml/element.hpp"
 
@@ -50,8 +51,8 @@ const XmlElement* child_of(const XmlElement& element, std::string_view name);
 std::optional<Point> point_of(const XmlElement& element, double scale);
 std::optional<double> plain_number(std::string_view text);
 
-/// The one that is `wanted`, or else the first, with a warning if there are others. `what` is "net" or "study".
-std::optional<std::size_t> choose_part(const std::vector<std::string>& names, const std::optional<std::string>& wanted,
+/// The one that the options choose, or else the first, with a warning if there are others. `what` is "net" or "study".
+std::optional<std::size_t> choose_part(const std::vector<std::string>& names, const ImportOptions& options,
                                        std::string_view what, const Position& position, Problems& problems);
 
 }  // namespace san

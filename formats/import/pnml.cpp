@@ -251,7 +251,7 @@ std::optional<Model> import_pnml(const XmlElement& root, const ImportOptions& op
         nets.push_back(&net);
         names.push_back(shown_name(net));
     }
-    const std::optional<std::size_t> chosen = choose_part(names, options.part, "net", root.position, problems);
+    const std::optional<std::size_t> chosen = choose_part(names, options, "net", root.position, problems);
     return chosen ? std::optional(PnmlReader(*nets[*chosen], problems).read()) : std::nullopt;
 }
 

@@ -214,7 +214,7 @@ std::optional<Model> import_pnpro(const XmlElement& root, const ImportOptions& o
                                          page.name, quote(attribute_of(page, "name").value)));
         }
     }
-    const std::optional<std::size_t> chosen = choose_part(names, options.part, "net", root.position, problems);
+    const std::optional<std::size_t> chosen = choose_part(names, options, "net", root.position, problems);
     return chosen ? std::optional(PnproReader(root, *nets[*chosen], problems).read()) : std::nullopt;
 }
 

@@ -74,6 +74,23 @@ std::vector<const Reference*> references_for(const Report& report, const Result&
     return found;
 }
 
+// A source has a pair of columns for each of the values that it gives one result.
+struct ComparisonColumn {
+    std::string source;
+    std::size_t rank = 0;
+};
+
+std::vector<ComparisonColumn> comparison_columns(const Report& report) {
+    std::vector<ComparisonColumn> columns;
+    for (const std::string& source : sources_of(report)) {
+        std::size_t most = 1;
+        for (const Result& result : report.results)
+            most = std::max(most, references_for(report, result, source).size());
+        for (std::size_t rank = 0; rank < most; ++rank) columns.push_back({source, rank});
+    }
+    return columns;
+}
+
 std::vector<std::string> diagnostic_cells(const Result& result, bool with_ways) {
     const Diagnostics d = diagnose(result);
     std::vector<std::string> cells{result.strategy,
@@ -190,7 +207,7 @@ std::string to_csv(const Report& report) {
                 parameters.push_back(setting.first);
         }
     }
-    const std::vector<std::string> sources = sources_of(report);
+    const std::vector<ComparisonColumn> compared = comparison_columns(report);
     const std::vector<std::string> own{"measure",  "from",       "time",         "governor", "estimate",       "low",
                                        "high",     "confidence", "replications", "events",   "seconds",        "seed",
                                        "warnings", "method",     "statistic",    "point",    "with_respect_to"};
@@ -203,8 +220,10 @@ std::string to_csv(const Report& report) {
             std::ranges::count(own, name) + std::ranges::count(diagnostics, name) + std::ranges::count(origin, name);
         headings.push_back(taken == 0 ? name : "parameter " + name);
     }
-    for (const std::string& source : sources)
-        headings.insert(headings.end(), {inert(source), inert(source + " agrees")});
+    for (const auto& [source, rank] : compared) {
+        const std::string name = rank == 0 ? source : fmt::format("{} ({})", source, rank + 1);
+        headings.insert(headings.end(), {inert(name), inert(name + " agrees")});
+    }
     append(headings, diagnostics);
     const bool has_ways = std::ranges::any_of(report.results, [](const Result& r) { return !r.ways.empty(); });
     if (has_ways) headings.emplace_back("how_it_fails");
@@ -230,10 +249,10 @@ std::string to_csv(const Report& report) {
                                      exact_text(r.point),
                                      inert(r.with_respect_to)};
         for (const std::string& name : parameters) row.push_back(setting_text(r, name));
-        for (const std::string& source : sources) {
+        for (const auto& [source, rank] : compared) {
             const std::vector<const Reference*> found = references_for(report, r, source);
-            row.push_back(found.empty() ? "" : number_text(found[0]->value));
-            row.emplace_back(found.empty() ? "" : (found[0]->agrees_with(r) ? "true" : "false"));
+            row.push_back(rank < found.size() ? number_text(found[rank]->value) : "");
+            row.push_back(rank < found.size() ? fmt::format("{}", found[rank]->agrees_with(r)) : "");
         }
         append(row, diagnostic_cells(r, has_ways));
         append(row, {SAN_VERSION, report.model_hash, inert(shell_command(report.options))});

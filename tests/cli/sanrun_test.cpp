@@ -83,6 +83,9 @@ TEST_F(Sanrun, ComparesAndWritesCsvToAFile) {
     EXPECT_EQ(folder.run(command + " --format csv --output out.csv").out, "");
     EXPECT_THAT(folder.read("out.csv"),
                 testing::MatchesRegex("measure,from,time,.*\nunreliability,,10,.*,4.818e-09,true,1e-08,false,.*\n"));
+    folder.write("c.csv", "source,value\npaper,4.818e-9\npaper,1e-8\n");
+    EXPECT_THAT(folder.run(command + " --format csv").out,
+                testing::ContainsRegex(",paper,paper agrees,paper \\(2\\),.*,4.818e-09,true,1e-08,false,"));
 }
 
 TEST_F(Sanrun, TakesAGovernorFromAFileAndSetsItsParameters) {

@@ -1,4 +1,5 @@
 #include <sys/wait.h>
+#include <QComboBox>
 #include <QMessageBox>
 #include <QPushButton>
 #include <clocale>
@@ -84,6 +85,22 @@ TEST_F(Editor, AnotherToolsFileOpensAsACopy) {
     ASSERT_TRUE(window->files.open(qt(source_path("tests/formats/foreign/net.PNPRO"))));
     EXPECT_NE(canvas().diagram.node(id("right_side")), nullptr);
     EXPECT_TRUE(document().path().isEmpty());
+}
+
+TEST_F(Editor, AFileOfSeveralNetsAsksWhichToOpen) {
+    workspace.write("two.pnml",
+                    "<pnml><net id='a'><place id='first'/></net><net id='b'><place id='second'/></net></pnml>");
+    open(machine);
+    const std::string before = document().text();
+    with_dialog([&] { EXPECT_FALSE(window->files.open(path("two.pnml"))); },
+                [](QWidget& dialog) { qobject_cast<QDialog*>(&dialog)->reject(); });
+    EXPECT_EQ(document().text(), before);
+    with_dialog([&] { EXPECT_TRUE(window->files.open(path("two.pnml"))); },
+                [](QWidget& dialog) {
+                    dialog.findChild<QComboBox*>()->setCurrentIndex(1);
+                    qobject_cast<QDialog*>(&dialog)->accept();
+                });
+    EXPECT_THAT(document().text(), testing::AllOf(HasSubstr("second"), testing::Not(HasSubstr("first"))));
 }
 
 TEST_F(Editor, AGermanLocaleChangesNoNumber) {

@@ -61,6 +61,24 @@ TEST_F(Editor, ASuggestedGovernorIsAddedRunsAndShowsHowItFails) {
     EXPECT_TRUE(qobject_cast<QLabel*>(widget("diagnostics"))->text().contains("gain over plain"));
 }
 
+TEST_F(Editor, ARunGivesARewardsVarianceAndDistribution) {
+    open(R"(<place name='up' tokens='1' x='0' y='0'/>
+        <timed name='fail' x='150' y='0'><exponential rate='1'/><input place='up'/></timed>
+        <instant name='alive' time='1' reward='up'/>)");
+    window->findChild<QTabWidget*>()->setCurrentWidget(&window->run_page());
+    fill("Seed", "1");
+    fill("Confidence", "0.9999");
+    fill("Replications", "20000");
+    fill("Distribution", "0.5");
+    qobject_cast<QCheckBox*>(widget("Variances"))->setChecked(true);
+    press(Qt::Key_F5);
+    wait_for([&] { return !window->run_page().running(); });
+    const std::vector<Result>& results = window->run_page().report().results;
+    const double p = std::exp(-1);
+    EXPECT_TRUE(covers(results.at(1), p * (1 - p)));
+    EXPECT_TRUE(covers(results.at(2), 1 - p));
+}
+
 TEST_F(Editor, FiringAfterSteppingBackStartsACleanHistory) {
     open(fork_in_the_road);
     press(Qt::Key_F6);
