@@ -239,6 +239,7 @@ void fields(auto& v, MarkingTable& table) {
 void fields(auto& v, FactorRule& rule) {
     v.name("activity", rule.activity);
     v.code("own-distance", rule.own_distance);
+    v.code("family-distance", rule.family_distance);
     v.code("distance", rule.distance);
     v.code("factor", rule.factor);
     v.name("cases", rule.cases);

@@ -22,7 +22,8 @@ void Pass::label(Result& result, const ChosenMethod& chosen) const {
     if (!choice) return;
     result.strategy = chosen.uses_governor ? choice->strategy() : Choice().strategy();
     // Where plain simulation turned out to do, there is nothing to regret.
-    if (result.estimate.thin || !result.estimate.value) append(result.estimate.warnings, choice->warnings);
+    if (result.estimate.thin || !(result.estimate.relative_error().value_or(1) < 0.1))
+        append(result.estimate.warnings, choice->warnings);
 }
 
 Passes::Passes(const Model& model, const Request& request, const Job& job)

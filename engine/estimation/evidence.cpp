@@ -45,6 +45,8 @@ Examiner::Examiner(const Task& task, std::size_t outcomes, std::optional<double>
       outcomes_(outcomes),
       governed_(task.change != nullptr),
       audits_(governed_ && !task.change->weighs_every_option()),
+      expected_(governed_ ? task.change->expectation(net_) : Expectation()),
+      tracks_(audits_ || !expected_.guessed.empty()),
       explains_(task.options.explain),
       plain_events_(plain_events) {
     for (std::size_t m = 0; m < task.measures.size() && audits_; ++m)
@@ -55,7 +57,7 @@ Examiner::Examiner(const Task& task, std::size_t outcomes, std::optional<double>
 Evidence Examiner::no_evidence() const {
     Evidence evidence;
     evidence.outcomes.resize(outcomes_);
-    if (audits_) evidence.taken.resize(net_.cases.size());
+    if (tracks_) evidence.taken.resize(net_.cases.size());
     if (audits_) evidence.offered.resize(net_.cases.size() + net_.activity_count());
     return evidence;
 }
@@ -77,6 +79,26 @@ void Examiner::examine(Result& result, const Evidence& evidence, std::size_t mea
     if (plain / ours > 0 && plain / ours < never) estimate.gain = plain / ours;
     if (audits_ && evidence.audited > 0)
         warn_of_untaken(estimate, evidence, measure, evidence.outcomes[last_outcome].weights / paths);
+    if (outcome == last_outcome) warn_of_unmet(estimate, evidence);
+}
+
+bool Examiner::has_taken(const Evidence& evidence, ActivityId a) const {
+    return std::ranges::count(net_.activities[a].cases.of(evidence.taken), 1) > 0;
+}
+
+// A clock whose hazard was always 0 was never on offer, yet other ages would have let it win.
+void Examiner::warn_of_unmet(Estimate& estimate, const Evidence& evidence) const {
+    const double found = std::abs(estimate.scores->mean());
+    if (!expected_.is_far_above(found)) return;
+    const auto missed = std::ranges::find_if(expected_.guessed, [&](ActivityId a) { return !has_taken(evidence, a); });
+    if (missed == expected_.guessed.end()) return;
+    estimate.thin = true;
+    estimate.warnings.push_back(
+        {"never-taken",
+         fmt::format(
+             "activity {} could lead to failure and was never taken, and with exponential times failure would "
+             "be {:.2g} times as likely; unless its timing rules it out, write a governor that delays its rivals",
+             quote(net_.details[*missed].name), expected_.mean / found)});
 }
 
 // The paths through an option that was never taken have a true chance of at most what it was offered.
@@ -94,7 +116,7 @@ void Examiner::warn_of_untaken(Estimate& estimate, const Evidence& evidence, std
         if (!bearings_[measure].activities[a]) continue;
         const Range cases = net_.activities[a].cases;
         const std::span<const std::uint8_t> taken = cases.of(evidence.taken);
-        if (std::find(taken.begin(), taken.end(), 1) == taken.end()) {
+        if (!has_taken(evidence, a)) {
             note(evidence.offered[net_.cases.size() + a], a, 0);
             continue;
         }
@@ -114,7 +136,7 @@ void Examiner::warn_of_untaken(Estimate& estimate, const Evidence& evidence, std
 
 Recorder::Recorder(const Examiner& examiner, Path& path)
     : examiner_(examiner), routes_(examiner.net_.observers.size()) {
-    if (examiner.audits_ || examiner.explains_) path.show_to(this);
+    if (examiner.tracks_ || examiner.explains_) path.show_to(this);
 }
 
 void Recorder::begin(std::uint64_t replication, Evidence& evidence) {
@@ -131,7 +153,7 @@ void Recorder::begin(std::uint64_t replication, Evidence& evidence) {
 
 void Recorder::completing(Path& path, const Completion& completion) {
     const std::uint32_t option = examiner_.net_.activities[completion.activity].cases.first + completion.chosen_case;
-    if (examiner_.audits_) evidence_->taken[option] = 1;
+    if (examiner_.tracks_) evidence_->taken[option] = 1;
     if (auditing_ && audit_share(steps_, examiner_.net_.timed_count()) > 0) weight_ = path.clocks().ratio_now().value();
     if (examiner_.explains_ && examiner_.on_any_.activities[completion.activity]) finder_.add(option);
 }

@@ -60,11 +60,16 @@ private:
     friend class Recorder;
 
     void warn_of_untaken(Estimate& estimate, const Evidence& evidence, std::size_t measure, double chance) const;
+    void warn_of_unmet(Estimate& estimate, const Evidence& evidence) const;
+    [[nodiscard]] bool has_taken(const Evidence& evidence, ActivityId a) const;
 
     const Net& net_;
     std::size_t outcomes_;
     bool governed_;
     bool audits_;
+    Expectation expected_;
+    /// Whether the cases that were taken are noted.
+    bool tracks_;
     bool explains_;
     std::optional<double> plain_events_;
     /// What bears on each measure, and on any.

@@ -55,7 +55,7 @@ Estimate without_hits(double n, const ScoreKind& kind, double confidence) {
     if (!kind.weighted && kind.most < never) estimate.high = kind.most * unseen_chance(n, confidence);
     const std::string_view advice = kind.weighted
                                         ? "run more replications, or bias the activities and cases that lead there"
-                                        : "run more replications, or use a governor";
+                                        : "run more replications, or write a governor that leads there";
     estimate.warnings.push_back(
         {"no-hits", fmt::format("none of {} paths scored, so {}; {}", n,
                                 estimate.high ? "only an upper bound is known" : "nothing bounds the value", advice)});

@@ -118,7 +118,8 @@ private:
             case Method::regenerative: break;
         }
         // Where nothing is biased, gain and time from the same cycles err together.
-        return make_cycle_estimator(task_, survey_, task_.change != nullptr && !survey_.failed_at_home, probe_);
+        const bool biased = task_.change != nullptr && (!survey_.failed_at_home || task_.change->follows_rewards());
+        return make_cycle_estimator(task_, survey_, biased, probe_);
     }
 
     Task task_;

@@ -188,6 +188,12 @@ void Sketch::check_reach(Estimate& estimate, double time, bool is_plain) const {
     }
 }
 
+double Sketch::rare_share() const {
+    double rare = 0;
+    for (const Stay& stay : stays_) rare += stay.chance < rare_chance ? stay.gain : 0;
+    return rare > 0 ? rare / gain_ : 0;
+}
+
 void Sketch::check_gains(Estimate& estimate, const Moments& gains) const {
     if (!bounds_gain_ || gains.hits() < 2 || !estimate.relative_error()) return;
     const double share = 1 - gains.mean() / gain_;

@@ -22,6 +22,8 @@ public:
     void check_reach(Estimate& estimate, double time, bool is_plain) const;
     /// Warns if the gains of whole cycles fall clearly short of what these markings alone give.
     void check_gains(Estimate& estimate, const Moments& gains) const;
+    /// The share of the gain that lies in markings which few cycles enter.
+    [[nodiscard]] double rare_share() const;
 
 private:
     /// For one marking, in one cycle.

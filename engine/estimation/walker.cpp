@@ -11,7 +11,8 @@ Walker::Walker(const Net& net, const ChangeOfMeasure* change, const CompiledMeas
       totals(time_above + points.size()),
       measure_(measure),
       points_(std::move(points)),
-      markovian_(!net.non_markovian_activity()) {
+      markovian_(!net.non_markovian_activity()),
+      follows_rewards_(change != nullptr && change->follows_rewards()) {
     for (const CompiledMeasure::Impulse& impulse : measure.impulses) {
         impulses_.resize(net.activity_count());
         impulses_[impulse.activity].push_back(impulse.reward);
@@ -34,6 +35,7 @@ bool Walker::start(const Random& stream, const std::vector<double>* marking) {
     if (possible) observe();
     if (possible && home_ != nullptr && !has_failed_) keep_step();
     clear_totals();
+    note_earning();
     return possible;
 }
 
@@ -42,6 +44,7 @@ void Walker::split_from(Walker& other, const Random& stream) {
     other.path.annotating([&] { path.split_from(other.path, stream); });
     observe();
     clear_totals();
+    note_earning();
 }
 
 Walker::Step Walker::step(double until) {
@@ -67,6 +70,7 @@ Walker::Step Walker::step(double until) {
     if (stop == Path::Stop::time) return Step::time_up;
     if (first_impulse_ || !path.marking().woken_observers().empty()) observe();
     if (home_ != nullptr) keep_step();
+    note_earning();
     return Step::event;
 }
 
@@ -87,7 +91,7 @@ void Walker::observe() {
         if (measure_.reward.constant != 0.0) rate_ = evaluate_reward(measure_.reward.formula, measure_, marking);
         note_failed(measure_.failed ? marking.evaluate(measure_.failed->formula) != 0
                                     : std::exchange(first_impulse_, false) || rate_ != 0);
-        if (has_failed_) path.lift_bias();
+        if (has_failed_ && !follows_rewards_) path.lift_bias();
         if (!measure_.cycle) return;
         const bool was_in = std::exchange(in_cycle_set_, marking.evaluate(measure_.cycle->formula) != 0);
         entered_cycle_ = in_cycle_set_ && !was_in;
@@ -126,6 +130,7 @@ void Walker::completing(const Completion& completion) {
     for (const Formula& formula : impulses_[completion.activity]) {
         const double reward = evaluate_reward(formula, measure_, path.marking());
         totals[gain] += reward;
+        note_earning();
         first_impulse_ = first_impulse_ || (reward != 0 && !measure_.failed && !has_failed_);
     }
 }

@@ -83,7 +83,8 @@ public:
     }
     void clear_totals() { std::fill(totals.begin(), totals.end(), 0); }
 
-    /// Whether the measure's `failed` has held since the start. From then on the path is not biased.
+    /// Whether the measure's `failed` has held since the start. From then on the path is not biased, unless its
+    /// governor follows rewards.
     [[nodiscard]] bool has_failed() const { return has_failed_; }
     /// The marking asked about must not change afterwards.
     [[nodiscard]] bool is_at(const std::vector<double>& marking);
@@ -105,11 +106,15 @@ private:
     void begin();
     void note_failed(bool failed);
     void keep_step();
+    void note_earning() {
+        if (follows_rewards_) path.note_earning(totals[gain], rate_);
+    }
 
     const CompiledMeasure& measure_;
     std::vector<double> points_;
     std::vector<std::vector<Formula>> impulses_;
     bool markovian_;
+    bool follows_rewards_;
     bool mean_holding_times_ = false;
     bool jumps_ = false;
     const std::vector<double>* home_ = nullptr;

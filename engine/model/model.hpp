@@ -207,6 +207,7 @@ struct FactorRule {
     Notes notes;
     Text activity;
     Code own_distance;
+    Code family_distance;
     Code distance;
     Code factor;
     Text cases;

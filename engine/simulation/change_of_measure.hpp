@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "engine/model/fault.hpp"
 #include "engine/simulation/net.hpp"
@@ -85,8 +86,20 @@ public:
     virtual void bias_weights(std::span<const ActivityId> contenders, std::span<double> weights, Marking& marking) = 0;
     virtual Race race(ActivityId /*expired*/, Marking& /*marking*/, const Clocks& /*clocks*/) { return {}; }
     virtual void race_won(ActivityId /*winner*/) {}
+    /// If it follows rewards: what the cycle has earned, and the rate at which it now earns.
+    virtual void earning(double /*total*/, double /*rate*/) {}
 
     [[nodiscard]] virtual std::string_view state_name() const = 0;
+};
+
+/// What a change of measure was built to find.
+struct Expectation {
+    /// Roughly, of a path's score.
+    double mean = 0;
+    /// Those that lead to failure, and whose part in that mean is a guess.
+    std::vector<ActivityId> guessed;
+
+    [[nodiscard]] bool is_far_above(double found) const { return !guessed.empty() && mean > 30 * found; }
 };
 
 /// A way to sample a net's paths other than by their true probabilities. Immutable, and shared by threads.
@@ -104,6 +117,9 @@ public:
     [[nodiscard]] virtual bool reruns_races() const { return false; }
     /// Whether an activity or a case is rare under it only if it has been shown to add little to the measure.
     [[nodiscard]] virtual bool weighs_every_option() const { return false; }
+    /// Whether its bias goes on after the first reward of a cycle.
+    [[nodiscard]] virtual bool follows_rewards() const { return false; }
+    [[nodiscard]] virtual Expectation expectation(const Net& /*net*/) const { return {}; }
 };
 
 }  // namespace san

@@ -66,6 +66,10 @@ public:
     void note_failure(std::size_t measure) {
         if (witness_ != nullptr) witness_->failed(measure);
     }
+    /// The same for a governor that follows rewards.
+    void note_earning(double total, double rate) {
+        if (steering_ != nullptr) steering_->earning(total, rate);
+    }
 
     /// Goes from the initial marking to the first stable one. `horizon` is the last time that will be asked for.
     Stop start(const Random& stream, double horizon);

@@ -72,7 +72,7 @@ private:
         double flow = 0;
     };
 
-    /// Flows out of a row: to other rows but the hub, all of them, to the goal, that times its worth, and beyond.
+    /// Flows out of a row: to other rows but the hub, all of them, into failure, each times its worth, and beyond.
     struct Flows {
         Range links;
         double total = 0;
@@ -92,10 +92,10 @@ private:
         flows.links.first = static_cast<std::uint32_t>(links_.size());
         for (const Edge& edge : graph_.rows[row].edges.of(graph_.edges)) {
             const StateId next = graph_.row_after(edge);
+            flows.worth += edge.flow * edge.worth;
             if (next == row && row != hub_) continue;
             flows.total += edge.flow;
-            flows.worth += edge.flow * edge.worth;
-            if (next == MarkingGraph::none) (edge.worth > 0 ? flows.reaching : flows.escaping) += edge.flow;
+            if (next == MarkingGraph::none) (edge.fails() ? flows.reaching : flows.escaping) += edge.flow;
             if (next != MarkingGraph::none && next != hub_) links_.push_back({next, edge.flow});
         }
         flows.links.count = static_cast<std::uint32_t>(links_.size()) - flows.links.first;
@@ -114,9 +114,9 @@ private:
             costs.push_back({1e-9 + std::max(0.0, std::log(rows_[row].total) - std::log(flow))});
         };
         for (StateId row = 0; row < goal; ++row) {
-            if (rows_[row].reaching > 0) add(row, goal, rows_[row].reaching);
             for (const Edge& edge : graph_.rows[row].edges.of(graph_.edges)) {
                 const StateId next = graph_.row_after(edge);
+                if (edge.worth > 0) add(row, goal, edge.flow);
                 if (next != MarkingGraph::none && next != row) add(row, next, edge.flow);
             }
         }
@@ -199,10 +199,39 @@ void solve_columns(ChanceSolver& solver, std::size_t rows, ChanceTable& table) {
 
 }  // namespace
 
+double ChanceTable::value_of(const Edge& edge, std::size_t column) const {
+    if (edge.fails()) return edge.worth;
+    const StateId next = graph.row_after(edge);
+    return edge.worth + (next == MarkingGraph::none ? elsewhere : chances[next * columns + column]);
+}
+
+Expectation ChanceTable::expectation(const Net& net) const {
+    Expectation expected;
+    if (graph.rows.empty()) return expected;
+    double total = 0;
+    for (const Edge& edge : graph.rows[0].edges.of(graph.edges)) {
+        total += edge.flow;
+        expected.mean += edge.flow * value_of(edge, 0);
+    }
+    // In a cycle, the first row's entry is the chance on coming back to it.
+    expected.mean = horizon < never ? chances[0] : expected.mean / total;
+    std::vector<bool> listed(net.activity_count());
+    for (std::size_t row = 0; row < graph.rows.size(); ++row) {
+        for (const Edge& edge : graph.rows[row].edges.of(graph.edges)) {
+            const ActivityId a = edge.activity;
+            if (listed[a] || !net.is_timed(a) || net.timings[a].is_markovian()) continue;
+            listed[a] = value_of(edge, 0) > chances[row * columns];
+            if (listed[a]) expected.guessed.push_back(a);
+        }
+    }
+    return expected;
+}
+
 std::optional<ChanceTable> search_chances(const Net& net, const Goal& goal, std::span<const double> start,
                                           double goes_on, const StandIns& learnt, const std::atomic<bool>* stop) {
     Explorer explorer(net, goal, stop, &learnt);
     if (!explorer.add_root(start)) return std::nullopt;
+    const double afar = goal.accumulates() ? explorer.worth_afar() : 0;
     for (std::size_t rows = 64;; rows *= 2) {
         const bool can_grow = explorer.grow(rows);
         const MarkingGraph& graph = explorer.graph;
@@ -213,13 +242,14 @@ std::optional<ChanceTable> search_chances(const Net& net, const Goal& goal, std:
         ChanceSolver solver(graph, goal.horizon < never ? 1 : goes_on, stop);
         const double reaches = solver.chance_at_start(goal.horizon, 1, 0);
         const double escapes = solver.chance_at_start(goal.horizon, 0, 1);
-        const bool closed = escapes * best <= negligible_escape * reaches;
-        if (!closed && can_grow) continue;
+        const double most = std::max(best, afar);
+        const bool settled = escapes * most <= negligible_escape * reaches;
+        if (!settled && can_grow) continue;
         if (!(reaches > 0)) return std::nullopt;
         ChanceTable table;
         table.horizon = goal.horizon;
-        table.closed = closed;
-        table.elsewhere = closed ? best : std::min(best, share_sent_beyond * reaches / escapes);
+        table.closed = escapes * best <= negligible_escape * reaches;
+        table.elsewhere = settled ? most : std::min(most, share_sent_beyond * reaches / escapes);
         solve_columns(solver, graph.rows.size(), table);
         table.graph = std::move(explorer.graph);
         return table;
@@ -248,12 +278,8 @@ void fill_unstable_rows(ChanceTable& table) {
             double total = 0;
             double chance = 0;
             for (const Edge& edge : row.edges.of(graph.edges)) {
-                const StateId next = graph.row_after(edge);
-                const double beyond = edge.worth > 0 ? edge.worth : table.elsewhere;
                 total += edge.flow;
-                chance +=
-                    edge.flow *
-                    (next == MarkingGraph::none ? beyond : table.chances[next * table.columns + cell % table.columns]);
+                chance += edge.flow * table.value_of(edge, cell % table.columns);
             }
             if (chance > 0)
                 change = std::max(change, 1 - std::exchange(table.chances[cell], chance / total) * total / chance);

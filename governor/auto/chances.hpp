@@ -3,14 +3,19 @@
 #include <atomic>
 #include <vector>
 
+#include "engine/simulation/change_of_measure.hpp"
 #include "governor/auto/marking_graph.hpp"
 
 namespace san {
 
-/// The approximate chance of reaching the goal from each row of a graph.
+/// The approximate chance of reaching the goal from each row of a graph; for a reward, what is still to be earned.
 struct ChanceTable {
     /// Each column is for this share of the time left in the one before.
     static constexpr double shrink = 0.75;
+
+    /// Its worth, and the chance after it.
+    [[nodiscard]] double value_of(const MarkingGraph::Edge& edge, std::size_t column) const;
+    [[nodiscard]] Expectation expectation(const Net& net) const;
 
     MarkingGraph graph;
     /// The time left in the first column; `never` for a cycle, which has one column.

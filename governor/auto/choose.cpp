@@ -21,8 +21,10 @@ constexpr double work_a_stage = 4e6;
 // Relative variances below which no other pace, and no other method, is tried.
 constexpr double good_for_pace = 2;
 constexpr double good_for_method = 20;
-// Rules that have lost a way to fail look all the better for it, so they must beat a table by this factor.
-constexpr double doubt_of_rules = 10;
+// Rules, or an overrated table, that have lost a way to fail look all the better for it, so must win by this factor.
+constexpr double cost_of_doubt = 10;
+// A reward that is common needs a governor all the same if this share of it is rare.
+constexpr double rare_share = 0.05;
 // The search is repeated with better stand-ins up to so often, and while its graphs are small.
 constexpr int most_tables = 5;
 constexpr std::size_t most_edges_again = 300'000;
@@ -33,6 +35,8 @@ struct Candidate {
     std::optional<Guide> guide;
     Pilot pilot;
     double work_an_event = work_of_event;
+    /// Whether its table promised far more than the pilot found.
+    bool overrated = false;
 };
 
 class Chooser {
@@ -68,7 +72,11 @@ private:
             choice_.warnings.push_back(
                 {"governor-unused", "failure looks rare, but no governor can serve without cycles: " + *why});
         }
-        return !why && !survey.cannot_fail && !survey.failed_at_home;
+        return !why && !survey.cannot_fail && (!survey.failed_at_home || has_rare_part());
+    }
+
+    [[nodiscard]] bool has_rare_part() const {
+        return goal_->accumulates() && arena_.survey->sketch.rare_share() > rare_share;
     }
 
     [[nodiscard]] double work_of_governed_event() const {
@@ -82,15 +90,17 @@ private:
         const GuidedGovernor governor(guide, markovian_ ? nullptr : &learnt_);
         const double work = work_of_governed_event();
         candidates_.push_back({std::move(guide), Trials(arena_, &governor, work_a_pilot / work).run(paths), work});
-        return candidates_.back().pilot.scores.hits() < 20 ? never : candidates_.back().pilot.relative_variance();
+        const Pilot& pilot = candidates_.back().pilot;
+        candidates_.back().overrated = governor.expectation(task_.net).is_far_above(pilot.scores.mean());
+        return pilot.scores.hits() < 20 ? never : pilot.relative_variance();
     }
 
     void compare() {
         const Pilot plain = Trials(arena_, nullptr, events_a_plain_pilot).run(paths_a_pilot);
         const auto hits = static_cast<double>(plain.scores.hits());
-        if (plain.paths() == 0 || plain.hit_share() >= common_share ||
-            (hits >= 20 && plain.events <= few_events_a_hit * hits))
-            return;
+        const bool common =
+            plain.hit_share() >= common_share || (hits >= 20 && plain.events <= few_events_a_hit * hits);
+        if (plain.paths() == 0 || (common && !has_rare_part())) return;
         candidates_.push_back({std::nullopt, plain});
         try_guides(plain.passings / (plain.passings + plain.endings + 1));
         const Candidate& best = cheapest();
@@ -119,11 +129,14 @@ private:
         if (markovian_) return try_out(guide, paths_a_pilot / 5);
         double least = try_out(guide);
         std::size_t edges = guide.table->graph.edges.size();
-        for (int round = 1; round < most_tables && least > good_for_pace && edges < most_edges_again; ++round) {
+        for (int round = 1; round < most_tables && edges < most_edges_again; ++round) {
+            const bool overrated = candidates_.back().overrated;
+            if (least <= good_for_pace && !overrated) break;
             const Guide next = search(goes_on);
             if (!is_closed(next)) break;
             edges += next.table->graph.edges.size();
             const double variance = try_out(next);
+            if (overrated && !candidates_.back().overrated) least = never;
             if (variance <= least) guide = next;
             const bool settled = round > 1 && least < good_for_method && variance > 0.7 * least;
             least = std::min(least, variance);
@@ -156,9 +169,13 @@ private:
         const bool any_table = std::ranges::any_of(candidates_, [](const Candidate& candidate) {
             return candidate.guide && candidate.guide->table && candidate.pilot.scores.hits() >= 20;
         });
+        const bool any_sound = std::ranges::any_of(candidates_, [](const Candidate& candidate) {
+            return candidate.guide && is_closed(*candidate.guide) && !candidate.overrated;
+        });
         const auto cost = [&](const Candidate& candidate) {
             const Pilot& pilot = candidate.pilot;
-            const double doubt = candidate.guide && !candidate.guide->table && any_table ? doubt_of_rules : 1;
+            const bool by_rules = candidate.guide && !candidate.guide->table;
+            const double doubt = (by_rules && any_table) || (candidate.overrated && any_sound) ? cost_of_doubt : 1;
             if (candidate.guide || pilot.scores.hits() >= 20)
                 return doubt * candidate.work_an_event * pilot.cost(choice_.least_mean);
             return candidate.work_an_event * (pilot.events / pilot.paths() + 1) *

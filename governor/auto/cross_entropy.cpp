@@ -3,12 +3,19 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <set>
 
 namespace san {
 namespace {
 
 constexpr int most_stages = 24;
+constexpr int most_stages_exploring = 10;
 constexpr int stages_at_full_power = 4;
+// What each sorting of the paths into kinds weighs beside the scores, while exploring and after.
+constexpr double breadth_exploring = 1;
+constexpr double breadth_after = 0.05;
+// A kind counts for at most this many times its effective paths.
+constexpr double boost_of_kind = 20;
 constexpr double paths_a_stage = 3000;
 constexpr double least_factor = 0.02;
 // Before the data, each option counts as taken on this many of the effective paths, or this share of them, so none is
@@ -25,6 +32,9 @@ struct Count {
 /// By a context's number, and 0 for its factor or a case's number from 1.
 using Counts = std::map<std::pair<std::size_t, std::size_t>, Count>;
 
+/// Two ways to sort the paths that failed: by the last choice that they took, and by how far from home that was.
+using Kinds = std::array<std::pair<std::size_t, std::size_t>, 2>;
+
 class Counter final : public Witness {
 public:
     Counter(const Rules& rules, const Goal& goal) : rules_(rules), goal_(goal), by_context_(rules.rules.size()) {}
@@ -37,24 +47,31 @@ public:
         return counts;
     }
 
+    [[nodiscard]] const Kinds& kinds() const { return kinds_; }
+
     void failed(std::size_t /*measure*/) override { counting_ = false; }
 
     void completing(Path& path, const Completion& completion) override {
         const ActivityId a = completion.activity;
         const bool chosen = path.marking().net().is_timed(a) || std::exchange(contested_, false);
         if (!counts(a)) return;
-        const std::size_t context = context_of(a, path, rules_.band_of(path.marking()));
+        rules_.locate(path.marking(), location_);
+        const std::size_t context = context_of(a, path);
         if (chosen) ++at(context).taken;
+        if (chosen || had_cases_) {
+            const Rules::Context where = Rules::Context::numbered(context);
+            kinds_ = {{{where.family, completion.chosen_case + 1}, {where.band, 0}}};
+        }
         if (std::exchange(had_cases_, false)) ++cases_[{context, completion.chosen_case + 1}].taken;
     }
 
     void waited(Path& path, double time) override {
         const Clocks& clocks = path.clocks();
-        const std::size_t band = rules_.band_of(path.marking());
+        rules_.locate(path.marking(), location_);
         clocks.for_each_running([&](ActivityId a) {
             if (!counts(a) || time == never) return;
             const double hazard = clocks.true_law(a).hazard_over(std::max(0.0, clocks.age(a) - time), time);
-            at(context_of(a, path, band)).expected += std::min(hazard, 40.0);
+            at(context_of(a, path)).expected += std::min(hazard, 40.0);
         });
     }
 
@@ -63,17 +80,18 @@ public:
     void choosing(Path& path, std::span<const ActivityId> contenders, std::span<const double> truth,
                   std::span<const double> sampled) override {
         contested_ = true;
-        const std::size_t band = rules_.band_of(path.marking());
+        rules_.locate(path.marking(), location_);
         const double total = std::accumulate(sampled.begin(), sampled.end(), 0.0);
         for (std::size_t i = 0; i < contenders.size() && counting_; ++i)
-            at(context_of(contenders[i], path, band)).expected += truth[i] / total;
+            at(context_of(contenders[i], path)).expected += truth[i] / total;
     }
 
     void offering(Path& path, ActivityId activity, std::span<const double> truth,
                   std::span<const double> /*sampled*/) override {
         if (!counts(activity)) return;
         had_cases_ = true;
-        const std::size_t context = context_of(activity, path, rules_.band_of(path.marking()));
+        rules_.locate(path.marking(), location_);
+        const std::size_t context = context_of(activity, path);
         const Rules::Rule* rule = rules_.find(Rules::Context::numbered(context));
         double total = 0;
         for (std::size_t i = 0; i < truth.size(); ++i)
@@ -83,8 +101,8 @@ public:
 
 private:
     [[nodiscard]] bool counts(ActivityId a) const { return counting_ && goal_.bearing.activities[a]; }
-    [[nodiscard]] std::size_t context_of(ActivityId a, Path& path, std::size_t band) const {
-        return rules_.context_of(a, path.marking(), band).number();
+    [[nodiscard]] std::size_t context_of(ActivityId a, Path& path) const {
+        return rules_.context_of(a, path.marking(), location_).number();
     }
     Count& at(std::size_t context) {
         touched_.add(static_cast<std::uint32_t>(context));
@@ -96,14 +114,22 @@ private:
     std::vector<Count> by_context_;
     WorkList touched_{by_context_.size()};
     Counts cases_;
+    Kinds kinds_;
+    Rules::Location location_;
     bool counting_ = true;
     bool contested_ = false;
     bool had_cases_ = false;
 };
 
+/// A path that failed.
+struct Hit {
+    double log_score = 0;
+    Counts counts;
+    Kinds kinds;
+};
+
 struct Stage {
-    /// Of each path that failed.
-    std::vector<std::pair<double, Counts>> hits;
+    std::vector<Hit> hits;
     /// Of all paths, unweighted: what they were sampled from.
     Counts sampled;
 };
@@ -127,25 +153,44 @@ Stage run_stage(Arena& arena, const Guide& guide, double events) {
         if (!log_score) break;
         Counts counts = counter.take();
         add(stage.sampled, counts, 1);
-        if (*log_score > -never) stage.hits.emplace_back(*log_score, std::move(counts));
+        if (*log_score > -never) stage.hits.push_back({*log_score, std::move(counts), counter.kinds()});
     }
     return stage;
 }
 
-// The scores to this power, scaled so that they sum to their effective number.
-std::vector<double> weights_at(const Stage& stage, double power) {
-    double largest = -never;
-    for (const auto& hit : stage.hits) largest = std::max(largest, hit.first);
-    std::vector<double> weights;
-    double sum = 0;
-    double squares = 0;
-    for (const auto& hit : stage.hits) {
-        weights.push_back(std::exp(power * (hit.first - largest)));
-        sum += weights.back();
-        squares += weights.back() * weights.back();
+/// The scores of some paths, to the highest power that leaves enough of them effective.
+struct Tempered {
+    Tempered(const Stage& stage, std::span<const std::size_t> paths) : shares(paths.size()) {
+        double largest = -never;
+        for (const std::size_t path : paths) largest = std::max(largest, stage.hits[path].log_score);
+        const auto count = static_cast<double>(paths.size());
+        for (;; power *= 0.8) {
+            double sum = 0;
+            for (std::size_t i = 0; i < paths.size(); ++i)
+                sum += shares[i] = std::exp(power * (stage.hits[paths[i]].log_score - largest));
+            for (double& share : shares) share /= sum;
+            effective = 1 / std::inner_product(shares.begin(), shares.end(), shares.begin(), 0.0);
+            if (effective >= std::min(count / 2, std::max(count / 20, 50.0))) return;
+        }
     }
-    for (double& weight : weights) weight *= sum / squares;
-    return weights;
+
+    std::vector<double> shares;
+    double power = 1;
+    double effective = 0;
+};
+
+// By their scores alone, the way to fail that is found first would crowd out the others before they are tuned. So each
+// kind of path has a weight of its own besides, which also leads further and further from home.
+void add_breadth(std::vector<double>& weights, const Stage& stage, double total) {
+    for (std::size_t sorting = 0; sorting < Kinds().size(); ++sorting) {
+        std::map<Kinds::value_type, std::vector<std::size_t>> kinds;
+        for (std::size_t i = 0; i < stage.hits.size(); ++i) kinds[stage.hits[i].kinds[sorting]].push_back(i);
+        for (const auto& [kind, paths] : kinds) {
+            const Tempered among(stage, paths);
+            const double weight = std::min(total / static_cast<double>(kinds.size()), boost_of_kind * among.effective);
+            for (std::size_t i = 0; i < paths.size(); ++i) weights[paths[i]] += weight * among.shares[i];
+        }
+    }
 }
 
 /// The weights of the paths that had an option on offer.
@@ -160,17 +205,18 @@ struct Support {
 };
 
 // Returns whether the scores could be taken at full power.
-bool update(Rules& rules, const Stage& stage) {
-    const auto hits = static_cast<double>(stage.hits.size());
-    const double enough = std::min(hits / 2, std::max(hits / 20, 50.0));
-    double power = 1;
-    std::vector<double> weights = weights_at(stage, power);
-    while (std::accumulate(weights.begin(), weights.end(), 0.0) < enough) weights = weights_at(stage, power *= 0.8);
+bool update(Rules& rules, const Stage& stage, double breadth) {
+    std::vector<std::size_t> paths(stage.hits.size());
+    std::iota(paths.begin(), paths.end(), 0);
+    const Tempered all(stage, paths);
+    std::vector<double> weights = all.shares;
+    for (double& weight : weights) weight *= all.effective;
+    add_breadth(weights, stage, breadth * all.effective);
     Counts sums;
     std::map<Counts::key_type, Support> supports;
     for (std::size_t i = 0; i < weights.size(); ++i) {
-        add(sums, stage.hits[i].second, weights[i]);
-        for (const auto& entry : stage.hits[i].second) {
+        add(sums, stage.hits[i].counts, weights[i]);
+        for (const auto& entry : stage.hits[i].counts) {
             supports[entry.first].weights += weights[i];
             supports[entry.first].squares += weights[i] * weights[i];
         }
@@ -190,7 +236,7 @@ bool update(Rules& rules, const Stage& stage) {
         if (prior > 0) factor = (sum.taken + prior) / (sum.expected + prior / factor);
         factor = std::clamp(factor, least_factor, 1e100);
     }
-    return power == 1;
+    return all.power == 1;
 }
 
 }  // namespace
@@ -208,8 +254,14 @@ std::shared_ptr<const Rules> learn_rules(Arena& arena, const std::shared_ptr<con
     }
     if (stage.hits.empty()) return nullptr;
     guide.flattening.reset();
-    for (int done = 1, settled = 0; !stage.hits.empty(); ++done) {
-        settled += update(*rules, stage) ? 1 : 0;
+    std::set<Kinds::value_type> met;
+    for (int done = 1, settled = 0, last_news = 0; !stage.hits.empty(); ++done) {
+        const std::size_t known = met.size();
+        for (const Hit& hit : stage.hits) met.insert(hit.kinds.begin(), hit.kinds.end());
+        if (met.size() > known) last_news = done;
+        const bool exploring = done <= std::min(last_news + 2, most_stages_exploring);
+        const bool full_power = update(*rules, stage, exploring ? breadth_exploring : breadth_after);
+        settled = exploring ? 0 : settled + (full_power ? 1 : 0);
         if (done == most_stages || settled == stages_at_full_power) break;
         stage = run_stage(arena, guide, events_a_stage);
     }

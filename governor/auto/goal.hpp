@@ -9,6 +9,8 @@ struct Goal {
     /// `time` is `never` for the event within a cycle.
     Goal(const Net& net, CompiledMeasure wanted, double time);
 
+    /// Whether more can be earned after it has been reached.
+    [[nodiscard]] bool accumulates() const { return measure.kind == Measure::Kind::steady_state && horizon == never; }
     [[nodiscard]] bool reached(Marking& marking) const;
     /// What the completion earns.
     [[nodiscard]] double impulse(ActivityId activity, Marking& marking) const;

@@ -220,8 +220,14 @@ private:
         if (!builder_.require(source.activity, "activity", source.notes, what)) return;
         Read::Rule rule{"",
                         {0, band(source.own_distance, "own-distance", Rules::own_distances),
+                         band(source.family_distance, "family-distance", Rules::own_distances),
                          band(source.distance, "distance", Rules::distances)},
                         {constant(source.factor, "factor", 1, 1e-100, 1e100), {}}};
+        if (rule.context.own_band > 0 && rule.context.family_band > 0) {
+            return error(
+                source.family_distance.position,
+                what + " has an 'own-distance' above 0, where 'family-distance' does not count; leave one out");
+        }
         for (const std::string_view word : words(source.cases.value))
             rule.factors.cases.push_back(literal(source.cases, word, 1e-100));
         if (source.activity.value.find('[') != std::string::npos)
@@ -262,6 +268,7 @@ Governor written_guide(const Guide& guide, const Net& net) {
         governor.rules.push_back({{},
                                   Text(guide.rules->families[context.family]),
                                   number(Rules::own_distances[context.own_band]),
+                                  context.family_band > 0 ? number(Rules::own_distances[context.family_band]) : Code(),
                                   number(Rules::distances[context.band]),
                                   number(rule->factor),
                                   Text(fmt::format("{:.4g}", fmt::join(rule->cases, " ")))});

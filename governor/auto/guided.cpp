@@ -31,6 +31,8 @@ public:
     }
     void time_out(Marking& marking, Clocks& clocks) override { steer_clocks(marking, clocks, false); }
 
+    void earning(double total, double rate) override { table_->note_earning(total, rate); }
+
     const TimeBias& time_bias(ActivityId activity, Marking& /*marking*/) override {
         bias_.factor = factors_[activity];
         return bias_;
@@ -86,11 +88,11 @@ private:
         const StateId row = found ? graph->row_of[*found] : MarkingGraph::none;
         if (row != MarkingGraph::none) {
             by_ = By::table;
-        } else if (marking.stable() && guide_.goal->reached(marking)) {
+        } else if ((table_ && table_->has_earned()) || (marking.stable() && guide_.goal->reached(marking))) {
             by_ = By::failed;
         } else {
             by_ = guide_.rules ? By::rules : By::nothing;
-            if (guide_.rules) band_ = guide_.rules->band_of(marking);
+            if (guide_.rules) guide_.rules->locate(marking, location_);
         }
         return row;
     }
@@ -102,7 +104,7 @@ private:
     }
 
     [[nodiscard]] const Rules::Rule* rule_for(ActivityId activity, const Marking& marking) const {
-        return by_ == By::rules ? guide_.rules->find(guide_.rules->context_of(activity, marking, band_)) : nullptr;
+        return by_ == By::rules ? guide_.rules->find(guide_.rules->context_of(activity, marking, location_)) : nullptr;
     }
 
     void set_factor(ActivityId activity, double factor) {
@@ -140,7 +142,10 @@ private:
     // The total rate is kept, or raised so that an event is likely before the horizon.
     void flatten(const Marking& marking, const Clocks& clocks) {
         const double left = clocks.horizon() - clocks.now();
-        const auto kind_of = [&](ActivityId a) { return guide_.rules->context_of(a, marking, 0).number(); };
+        const auto kind_of = [&](ActivityId a) {
+            const Rules::Context context = guide_.rules->context_of(a, marking, location_);
+            return Rules::Context{context.family, context.own_band}.number();
+        };
         std::map<std::size_t, double> rates;
         clocks.for_each_running([&](ActivityId a) {
             const Law& law = clocks.true_law(a);
@@ -166,9 +171,9 @@ private:
     const Bearing& bearing_;
     std::optional<TableGuide> table_;
     By by_ = By::table;
-    /// Of the marking that `by_` and `band_` are for.
+    /// Of the marking that `by_` and `location_` are for.
     std::uint64_t version_ = 0;
-    std::size_t band_ = 0;
+    Rules::Location location_;
     /// By activity; 1 unless it is in `steered_`.
     std::vector<double> factors_;
     WorkList steered_;

@@ -8,7 +8,7 @@
 namespace san {
 
 /// What an automatic governor goes by: the table in the markings that it has, and the rules in the others. Either may
-/// be missing. Nothing is biased once the goal has been reached.
+/// be missing. Once the goal has been reached, only a reward's table goes on biasing.
 struct Guide {
     std::shared_ptr<const Goal> goal;
     std::shared_ptr<const ChanceTable> table;
@@ -27,6 +27,10 @@ public:
     [[nodiscard]] std::unique_ptr<Steering> new_steering() const override;
     [[nodiscard]] bool may_bias(ActivityId activity) const override { return guide.goal->bearing.activities[activity]; }
     [[nodiscard]] bool weighs_every_option() const override { return guide.table && guide.table->closed; }
+    [[nodiscard]] bool follows_rewards() const override { return guide.table && guide.goal->accumulates(); }
+    [[nodiscard]] Expectation expectation(const Net& net) const override {
+        return weighs_every_option() ? guide.table->expectation(net) : Expectation();
+    }
 
     const Guide guide;
 

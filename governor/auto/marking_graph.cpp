@@ -1,6 +1,7 @@
 #include "governor/auto/marking_graph.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "engine/distribution/stand_in.hpp"
 #include "engine/simulation/progress_guard.hpp"
@@ -13,6 +14,8 @@ constexpr std::size_t most_edges = 1'500'000;
 constexpr std::size_t most_rows = 200'000;
 constexpr double most_work = 2e8;
 constexpr double work_of_edge = 60;
+constexpr int walks = 20;
+constexpr int steps_a_walk = 200;
 // A count that bears on nothing is given room to go down.
 constexpr double plenty = 1e6;
 
@@ -37,7 +40,7 @@ bool Explorer::has_room() const {
 
 std::optional<StateId> Explorer::add_root(std::span<const double> places) {
     marking_.assign(places);
-    if (goal_.reached(marking_)) return std::nullopt;
+    if (!goal_.accumulates() && goal_.reached(marking_)) return std::nullopt;
     const StateId root = add_marking();
     offer(root, 0);
     return root;
@@ -74,14 +77,18 @@ void Explorer::expand_unstable() {
     }
 }
 
+void Explorer::load(StateId marking) {
+    graph.markings.get(marking, kept_);
+    for (std::size_t i = 0; i < kept_.size(); ++i) whole_[goal_.bearing.places[i]] = kept_[i];
+    marking_.assign(whole_);
+}
+
 void Explorer::expand(StateId marking) {
     if (graph.row_of[marking] != MarkingGraph::none) return;
     ProgressGuard::heed(stop_);
-    graph.markings.get(marking, kept_);
-    for (std::size_t i = 0; i < kept_.size(); ++i) whole_[goal_.bearing.places[i]] = kept_[i];
     Range edges{static_cast<std::uint32_t>(graph.edges.size()), 0};
     try {
-        marking_.assign(whole_);
+        load(marking);
         list_rates();
         for (const auto& [rate, a] : rates_) add_edges(a, rate);
     } catch (const ModelFault&) {
@@ -137,9 +144,11 @@ void Explorer::add_edges(ActivityId a, double rate) {
         work_ += work_of_edge + static_cast<double>(whole_.size());
         try {
             marking_.complete(a, option);
-            const double worth = impulse + (goal_.reached(marking_) ? worth_here() : 0);
-            if (worth > 0) edge.worth = static_cast<float>(std::clamp(worth, 1e-30, 1e30));
+            double worth = !goal_.accumulates() && goal_.reached(marking_) ? 1 : 0;
             if (worth == 0) edge.to = add_marking();
+            // The root's stay belongs to the next cycle.
+            if (goal_.accumulates()) worth = impulse + (edge.to != 0 ? worth_of_stay() : 0);
+            if (worth > 0) edge.worth = static_cast<float>(std::clamp(worth, 1e-30, 1e30));
         } catch (const ModelFault&) {
             // As in `expand`.
         }
@@ -149,13 +158,40 @@ void Explorer::add_edges(ActivityId a, double rate) {
 }
 
 // A reward is taken to last until the next event.
-double Explorer::worth_here() {
-    if (goal_.measure.kind != Measure::Kind::steady_state || !marking_.stable()) return 1;
+double Explorer::worth_of_stay() {
+    const double reward = marking_.stable() ? std::abs(marking_.evaluate(goal_.measure.reward.formula)) : 0;
+    if (reward == 0) return 0;
     work_ += 4 * net_.timed_count();
     double total = 0;
     for (ActivityId a = 0; a < net_.timed_count(); ++a) total += rate_of(a);
-    const double reward = std::abs(marking_.evaluate(goal_.measure.reward.formula));
-    return (reward > 0 ? reward : 1) / (total > 0 ? total : 1);
+    return reward / (total > 0 ? total : 1);
+}
+
+double Explorer::worth_afar() {
+    Random random;
+    double most = 0;
+    const auto step = [&] {
+        list_rates();
+        if (rates_.empty()) return false;
+        const ActivityId a = rates_[random() % rates_.size()].second;
+        cases_.clear();
+        for (const double probability : marking_.case_probabilities(a)) cases_.push_back(probability > 0 ? 1 : 0);
+        const double impulse = goal_.impulse(a, marking_);
+        marking_.complete(a, pick(cases_, random.uniform() * std::accumulate(cases_.begin(), cases_.end(), 0.0)));
+        most = std::max(most, impulse + worth_of_stay());
+        return true;
+    };
+    const double last_work = work_ + most_work / 50;
+    for (int walk = 0; walk < walks && work_ < last_work; ++walk) {
+        ProgressGuard::heed(stop_);
+        try {
+            load(0);
+            for (int steps = 0; steps < steps_a_walk && work_ < last_work && step();) ++steps;
+        } catch (const ModelFault&) {
+            // As in `expand`.
+        }
+    }
+    return std::min(most, 1e30);
 }
 
 }  // namespace san

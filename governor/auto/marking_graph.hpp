@@ -18,13 +18,15 @@ struct MarkingGraph {
     struct Edge {
         ActivityId activity = 0;
         std::uint32_t chosen_case = 0;
-        /// `none` if it reaches the goal, or meets a fault.
+        /// `none` if it ends in failure, or meets a fault.
         StateId to = none;
-        /// Above 0 if it reaches the goal: 1, or about what a reward will come to.
+        /// 1 if it ends in failure; for a reward, its impulse and about what the next stay earns.
         float worth = 0;
         double probability = 1;
         /// The stand-in rate or the weight, times the probability.
         double flow = 0;
+
+        [[nodiscard]] bool fails() const { return to == none && worth > 0; }
     };
 
     struct Row {
@@ -48,7 +50,7 @@ class Explorer {
 public:
     Explorer(const Net& net, const Goal& goal, const std::atomic<bool>* stop, const StandIns* learnt = nullptr);
 
-    /// Queues a whole marking. Nothing if the goal is reached in it.
+    /// Queues a whole marking. Nothing if it is a failed one.
     std::optional<StateId> add_root(std::span<const double> places);
     /// Expands markings until there are so many rows. False if it stopped short, at the end or at its limits.
     bool grow(std::size_t rows);
@@ -56,6 +58,8 @@ public:
     void expand(StateId marking);
     /// The same for each unstable marking that has been met.
     void expand_unstable();
+    /// The most that a step earns on some walks from the root which heed no rate, and so go far beyond the graph.
+    double worth_afar();
 
     MarkingGraph graph;
 
@@ -73,7 +77,8 @@ private:
     void list_rates();
     double rate_of(ActivityId a);
     void add_edges(ActivityId a, double rate);
-    double worth_here();
+    double worth_of_stay();
+    void load(StateId marking);
 
     const Net& net_;
     const Goal& goal_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "engine/simulation/pattern.hpp"
 
@@ -34,6 +35,15 @@ Rules::Rules(const Net& net, const Goal& goal, std::span<const double> home_mark
     for (std::vector<Slot>& own : own_places_)
         std::erase_if(own,
                       [&](Slot slot) { return writers[slot] > std::max<std::size_t>(4, net.activity_count() / 3); });
+    std::vector<std::set<Slot>> places(families.size());
+    std::vector<std::size_t> members(families.size());
+    for (ActivityId a = 0; a < net.activity_count(); ++a) {
+        places[family_of_[a]].insert(own_places_[a].begin(), own_places_[a].end());
+        ++members[family_of_[a]];
+    }
+    for (std::size_t family = 0; family < families.size(); ++family) {
+        if (members[family] > 1) family_places_.push_back({family, {places[family].begin(), places[family].end()}});
+    }
     rules.resize(Context{families.size()}.number());
 }
 
@@ -49,16 +59,26 @@ std::size_t Rules::band_of(double distance, std::span<const double> bands) {
     return band;
 }
 
-std::size_t Rules::band_of(const Marking& marking) const { return band_of(distance(marking, places_), distances); }
+void Rules::locate(const Marking& marking, Location& location) const {
+    location.band = band_of(distance(marking, places_), distances);
+    location.family_bands.resize(families.size());
+    for (const auto& [family, places] : family_places_)
+        location.family_bands[family] = band_of(distance(marking, places), own_distances);
+}
 
-Rules::Context Rules::context_of(ActivityId activity, const Marking& marking, std::size_t band) const {
-    return {family_of_[activity], band_of(distance(marking, own_places_[activity]), own_distances), band};
+Rules::Context Rules::context_of(ActivityId activity, const Marking& marking, const Location& location) const {
+    const std::size_t family = family_of_[activity];
+    const std::size_t own_band = band_of(distance(marking, own_places_[activity]), own_distances);
+    return {family, own_band, own_band == 0 ? location.family_bands[family] : 0, location.band};
 }
 
 const Rules::Rule* Rules::find(Context context) const {
-    for (;; --context.band) {
-        if (const std::optional<Rule>& rule = rules[context.number()]) return &*rule;
-        if (context.band == 0) return nullptr;
+    for (;; --context.family_band) {
+        const std::size_t last = context.number();
+        for (std::size_t back = 0; back <= context.band; ++back) {
+            if (const std::optional<Rule>& rule = rules[last - back]) return &*rule;
+        }
+        if (context.family_band == 0) return nullptr;
     }
 }
 

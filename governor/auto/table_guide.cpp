@@ -1,6 +1,7 @@
 #include "governor/auto/table_guide.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "engine/distribution/stand_in.hpp"
 
@@ -10,6 +11,35 @@ namespace {
 constexpr double largest_factor = 1e250;
 // A stage shorter than this share of the time is lost in rounding.
 constexpr double shortest_stage = 1e-11;
+// A hazard is yet to come if twice the time gathers this many times as much.
+constexpr double steep = 10;
+constexpr double least_drive = 1e-7;
+
+// The integral of its density times the others' survival, in steps of the first rival's hazard.
+double chance_to_win(const Clocks& clocks, ActivityId a, std::span<const ActivityId> rivals, double other_rates) {
+    const auto survival = [&](double time) {
+        double hazard = other_rates * time;
+        for (const ActivityId rival : rivals) hazard += clocks.true_law(rival).hazard_over(clocks.age(rival), time);
+        return std::exp(-hazard);
+    };
+    const Law& law = clocks.true_law(a);
+    const double start = std::max(0.0, law.support().low - clocks.age(a));
+    const double reaches_start = survival(start);
+    if (reaches_start == 0 || law.as<Deterministic>() != nullptr) return reaches_start;
+    double chance = 0;
+    double time = start;
+    double done = 0;
+    double level = 0;
+    while (level < 200 && done < 1) {
+        level = std::max(level + 0.7, 1.15 * level);
+        const double next = start + clocks.true_law(rivals[0]).time_to_gather(clocks.age(rivals[0]) + start, level);
+        const double by_next = -std::expm1(-law.hazard_over(clocks.age(a), next));
+        const double part = (by_next - std::exchange(done, by_next)) * survival((time + next) / 2);
+        if (part > 0) chance += part;
+        if (part < 0.05 * chance || !(next > std::exchange(time, next))) break;
+    }
+    return chance;
+}
 
 }  // namespace
 
@@ -48,10 +78,35 @@ double TableGuide::urgency(StateId row, double left) const {
 }
 
 // A clock that will soon be due counts at one over the time left to it, and any other at its mean hazard over the
-// window, which is about the time to the next event. Returns the window.
+// window, which is about the time to the next event. One whose hazard is yet to come counts by its chance of winning.
+void TableGuide::rate_general_clock(Runner& runner, const Clocks& clocks, double left, double total) {
+    const Law& law = clocks.true_law(runner.activity);
+    const double age = clocks.age(runner.activity);
+    const double window = std::min(left, 1 / total);
+    const double hazard = window < never ? law.hazard_over(age, window) : never;
+    if (hazard > 0.5) {
+        runner.rate = 1 / std::max(mean_rest(law, age), 1e-100);
+        due_.push_back(runner.activity);
+        due_rate_ += runner.rate;
+        return;
+    }
+    const double wait = law.support().low - age;
+    if (hazard == 0 && wait > left) return;
+    runner.dormant = hazard == 0 && wait >= 0;
+    double chance = hazard > 0 ? hazard : std::exp(-std::clamp(wait / window, 1.0, 200.0));
+    if (!due_.empty() && (hazard == 0 || law.hazard_over(age, 2 * window) > steep * hazard)) {
+        // That a new clock cannot win is worth learning; that an old one cannot may be down to its age.
+        chance = std::max(chance_to_win(clocks, runner.activity, due_, std::max(0.0, total - due_rate_)),
+                          age == 0 ? 1e-100 : 0);
+    }
+    runner.rate = chance / window;
+}
+
+// Returns the window.
 double TableGuide::rate_clocks(const Clocks& clocks, double left) {
-    double total = 0;
-    any_general_ = any_due_ = false;
+    double total = due_rate_ = 0;
+    due_.clear();
+    any_general_ = false;
     for (Runner& runner : runners_) {
         if (!clocks.running(runner.activity)) continue;
         const auto* exponential = clocks.true_law(runner.activity).as<Exponential>();
@@ -60,20 +115,7 @@ double TableGuide::rate_clocks(const Clocks& clocks, double left) {
     }
     for (Runner& runner : any_general_ ? std::span(runners_) : std::span<Runner>()) {
         if (!clocks.running(runner.activity) || clocks.true_law(runner.activity).memoryless()) continue;
-        const Law& law = clocks.true_law(runner.activity);
-        const double age = clocks.age(runner.activity);
-        const double window = std::min(left, 1 / total);
-        const double hazard = window < never ? law.hazard_over(age, window) : never;
-        if (hazard > 0.5) {
-            runner.rate = 1 / std::max(mean_rest(law, age), 1e-100);
-            any_due_ = true;
-        } else if (hazard > 0) {
-            runner.rate = hazard / window;
-        } else if (const double wait = law.support().low - age; wait <= left) {
-            // It wins if the others hold off for so long.
-            runner.rate = std::exp(-std::clamp(wait / window, 1.0, 200.0)) / window;
-            runner.dormant = true;
-        }
+        rate_general_clock(runner, clocks, left, total);
         total += runner.rate;
     }
     for (const Runner& runner : runners_) {
@@ -89,10 +131,10 @@ void TableGuide::set_factors(StateId row, double urgency, double pace) {
     double chance = 0;
     for (std::size_t i = 0; i < edges_.size(); ++i) {
         const StateId next = table_.graph.row_after(edges_[i]);
-        factors_[i] = next != MarkingGraph::none
-                          ? chance_in(next)
-                          : (edges_[i].worth > 0 ? edges_[i].worth : std::max(table_.elsewhere, here));
-        drives_[i] = factors_[i] > here && flows_[i] > 0 ? 1 - here / factors_[i] : 0;
+        const double beyond = edges_[i].fails() ? 0 : std::max(table_.elsewhere, here);
+        const double to_come = edges_[i].worth + (next != MarkingGraph::none ? chance_in(next) : beyond);
+        factors_[i] = earned_ + earned_in_stay_ + to_come;
+        drives_[i] = to_come > here && flows_[i] > 0 ? (to_come - here) / factors_[i] : 0;
         total += flows_[i];
         chance += flows_[i] * factors_[i];
     }
@@ -130,7 +172,11 @@ double TableGuide::stage_length(const Clocks& clocks, double window) {
     double strength = 0;
     for (const Runner& runner : runners_) {
         const bool hastened = runner.factor > 1.5 && !clocks.true_law(runner.activity).memoryless();
-        strength += hastened ? 1 : window * runner.rate * std::abs(runner.factor - 1);
+        // However mild the bias is now, it grows as the others are outlasted.
+        const bool looms = runner.dormant && std::ranges::any_of(runner.edges.of(drives_), [&](double drive) {
+                               return drive * window > least_drive;
+                           });
+        strength += hastened || looms ? 1 : window * runner.rate * std::abs(runner.factor - 1);
     }
     if (window < 0.75 * std::exchange(last_window_, window)) ++shrinking_stages_;
     return window * (shrinking_stages_ > 3 ? 2 : 0.5) / std::min(1.0, strength);
@@ -151,7 +197,8 @@ double TableGuide::weigh_clocks(StateId row, const Clocks& clocks, bool entered)
         std::fill(factors_.begin(), factors_.end(), 1);
         return never;
     }
-    set_factors(row, urgency(row, left), any_due_ ? style_.pace : 1);
+    if (entered) earned_in_stay_ = earning_ > 0 ? earning_ * window : 0;
+    set_factors(row, urgency(row, left), due_.empty() ? 1 : style_.pace);
     return any_general_ ? std::min(column_end(), clocks.now() + stage_length(clocks, window)) : column_end();
 }
 

@@ -19,12 +19,21 @@ struct Style {
 
 /// Zero-variance approximation (L'Ecuyer and Tuffin) on one path. With h the chance of failing from a marking, the flow
 /// along each edge is multiplied by h(after) / h(before). Only the first comes from the table: the second is worked out
-/// from the true clocks, at their ages.
+/// from the true clocks, at their ages. For a reward, h is what the cycle has earned and will earn, so the bias fades
+/// as the first outweighs the second.
 class TableGuide {
 public:
     TableGuide(const ChanceTable& table, const Style& style);
 
-    void restart() { column_ = 0; }
+    void restart() {
+        column_ = 0;
+        earned_ = earning_ = earned_in_stay_ = 0;
+    }
+    void note_earning(double total, double rate) {
+        earned_ = std::abs(total);
+        earning_ = std::abs(rate);
+    }
+    [[nodiscard]] bool has_earned() const { return earned_ > 0; }
     /// Weighs the edges of a stable row, and says until when that holds. `entered` is false if it has been asked before
     /// in this stay.
     double weigh_clocks(StateId row, const Clocks& clocks, bool entered);
@@ -51,6 +60,7 @@ private:
     void load(StateId row);
     [[nodiscard]] double chance_in(StateId row) const;
     [[nodiscard]] double urgency(StateId row, double left) const;
+    void rate_general_clock(Runner& runner, const Clocks& clocks, double left, double total);
     double rate_clocks(const Clocks& clocks, double left);
     void set_factors(StateId row, double urgency, double pace);
     double stage_length(const Clocks& clocks, double window);
@@ -67,7 +77,12 @@ private:
     std::vector<double> factors_;
     std::vector<double> drives_;
     bool any_general_ = false;
-    bool any_due_ = false;
+    /// The general clocks that will soon be due, and the sum of their rates.
+    std::vector<ActivityId> due_;
+    double due_rate_ = 0;
+    double earned_ = 0;
+    double earning_ = 0;
+    double earned_in_stay_ = 0;
     double window_ = never;
     double last_window_ = never;
     int shrinking_stages_ = 0;

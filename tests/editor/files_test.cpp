@@ -82,7 +82,8 @@ TEST_F(Editor, OffersTheWorkOfAKilledEditor) {
 }
 
 TEST_F(Editor, AnotherToolsFileOpensAsACopy) {
-    ASSERT_TRUE(window->files.open(qt(source_path("tests/formats/foreign/net.PNPRO"))));
+    with_dialog([&] { EXPECT_TRUE(window->files.open(qt(source_path("tests/formats/foreign/net.PNPRO")))); },
+                [](QWidget& dialog) { qobject_cast<QDialog*>(&dialog)->accept(); });
     EXPECT_NE(canvas().diagram.node(id("right_side")), nullptr);
     EXPECT_TRUE(document().path().isEmpty());
 }

@@ -1,3 +1,4 @@
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -22,6 +23,18 @@ void expect_as_solved(const Model& model, const std::string& strategy, const Req
         EXPECT_EQ(results[i].strategy, strategy);
         EXPECT_THAT(results[i].estimate.warnings, testing::IsEmpty());
     }
+}
+
+Governor governor_from(const std::string& text) {
+    Problems problems;
+    const std::optional<Governor> governor = read_governor(text, "g.xml", problems);
+    if (!governor || problems.has_errors()) throw InputError(problems);
+    return *governor;
+}
+
+Request with_suggestion(const Model& model, Request request) {
+    request.outside_governor = governor_from(write_governor(tune_study(model, request).governor));
+    return request;
 }
 
 class RareExample : public testing::TestWithParam<const char*> {};
@@ -55,6 +68,24 @@ TEST(Auto, LearnsRulesWhereTheGraphIsTooLarge) {
     const Result result = run_study(model_of(large_array), to_two_percent()).at(0);
     EXPECT_THAT(result.strategy, HasSubstr("rules"));
     EXPECT_TRUE(covers(result, at_least(9, 40, -std::expm1(-0.01))));
+}
+
+// The lone unit is found at once, and the ten of forty only after stages of tuning.
+TEST(Auto, RulesKeepADeepWayToFailBesideAShallowOne) {
+    const Model model = model_of(R"(<place name='up' size='40' tokens='1'/><place name='bus' tokens='1'/>
+        <timed name='fail' size='40'><exponential rate='2e-5 * (1 + index / 40)'/><input place='up[index]'/></timed>
+        <timed name='cut'><exponential rate='1e-10'/><input place='bus'/></timed>
+        <unreliability name='u' time='1000' failed='sum(up) &lt;= 30 || !bus'/>)");
+    std::array<double, 10> down{1};
+    for (int unit = 0; unit < 40; ++unit) {
+        const double p = -std::expm1(-0.02 * (1 + unit / 40.0));
+        for (std::size_t k = down.size(); k-- > 0;) down[k] = down[k] * (1 - p) + (k > 0 ? down[k - 1] * p : 0);
+    }
+    const double truth = 1 - std::accumulate(down.begin(), down.end(), 0.0) * std::exp(-1e-7);
+    const Result result = run_study(model, to_two_percent()).at(0);
+    EXPECT_THAT(result.strategy, HasSubstr("rules"));
+    EXPECT_TRUE(covers(result, truth));
+    EXPECT_TRUE(covers(run_study(model, with_suggestion(model, to_two_percent())).at(0), truth));
 }
 
 // Both units are down if the second fails during the first one's repair, with the chance q = 1 - E exp(-lambda R).
@@ -102,6 +133,72 @@ TEST(Auto, HoldsBackAJobSoThatItMissesAFixedDeadline) {
         <timed name='deadline'><deterministic value='20'/><input place='busy'/><output place='late'/></timed>
         <unreliability name='u' time='30' failed='late'/>)");
     EXPECT_TRUE(covers(run_study(model, to_two_percent()).at(0), std::exp(-20)));
+}
+
+Model mains_with_battery(const std::string& restore, const std::string& battery, const std::string& bus) {
+    return model_of(R"(<place name='on' tokens='1'/><place name='off'/><place name='dark'/>
+        <timed name='lose'><exponential rate='1e-3'/><input place='on'/><output place='off'/></timed>
+        <timed name='restore'>)" +
+                    restore + R"(<input place='off'/><output place='on'/></timed>
+        <timed name='drain'><deterministic value=')" +
+                    battery + R"('/><input place='off'/><output place='dark'/></timed>
+        <timed name='bus'><exponential rate=')" +
+                    bus + R"('/><inhibitor place='dark'/><output place='dark'/></timed>
+        <unreliability name='u' time='8760' failed='dark'/>)");
+}
+
+// An outage comes every 1000 hours and one restoration, and outlasts the battery with the restoration's survival.
+TEST(Auto, HoldsBackAGeneralTimeBesideAnEasierWayToFail) {
+    const auto run = [](const Model& model) { return run_study(model, to_two_percent()).at(0); };
+    EXPECT_TRUE(covers(run(mains_with_battery("<normal mean='4' sd='0.5'/>", "7", "1e-12")),
+                       8757.0 / 1004 * std::erfc(6 / std::sqrt(2)) / 2 + 8760e-12));
+    EXPECT_TRUE(covers(run(mains_with_battery("<weibull shape='2' scale='2'/>", "8", "1e-10")),
+                       8753.8 / 1001.77 * std::exp(-16) + 8760e-10));
+}
+
+TEST(Auto, DoesNotWarnOfADeadlineThatCannotBeMissed) {
+    const Result result =
+        run_study(mains_with_battery("<uniform low='1' high='5'/>", "7", "1e-12"), to_two_percent()).at(0);
+    EXPECT_TRUE(covers(result, 8760e-12));
+    EXPECT_THAT(result.estimate.warnings, testing::IsEmpty());
+}
+
+const std::string four_units = R"(<place name='up' tokens='4'/><place name='down'/>
+    <timed name='fail'><exponential rate='up * 1e-4'/><input place='up'/><output place='down'/></timed>
+    <timed name='repair'><exponential rate='1'/><input place='down'/><output place='up'/></timed>)";
+
+TEST(Auto, GoesOnFromASmallRewardToARareLargeOne) {
+    const Model model = model_of(four_units + R"(
+        <steady-state name='rate' reward='up == 0 ? 1e8 : up == 2'/>
+        <steady-state name='impulse'><impulse activity='fail' reward='up == 0 ? 1e8 : up == 2'/></steady-state>
+        <steady-state name='never_zero' reward='up == 0 ? 1e15 : 1'/>)");
+    expect_as_solved(model, "table");
+    Request request = to_two_percent();
+    request.measures = {"rate"};
+    expect_as_solved(model, "", with_suggestion(model, request));
+}
+
+// The units are independent, and each is down for the share 8 / (1e5 + 8) of the time.
+TEST(Auto, GoesOnToARareLargeRewardUnderFixedRepairTimes) {
+    const Model model = model_of(R"(<place name='down' size='4'/>
+        <timed name='fail' size='4'><exponential rate='1e-5'/><inhibitor place='down[index]'/>
+          <output place='down[index]'/></timed>
+        <timed name='repair' size='4'><deterministic value='8'/><input place='down[index]'/></timed>
+        <steady-state name='cost' reward='sum(down) == 4 ? 1e8 : sum(down) == 2'/>)");
+    const double q = 8 / (1e5 + 8);
+    EXPECT_TRUE(covers(run_study(model, to_two_percent()).at(0), 1e8 * std::pow(q, 4) + 6 * std::pow(q * (1 - q), 2)));
+}
+
+// An outage lasts 0.01, and one in 100,000 of them a further 720.
+TEST(Auto, GoesOnToARareLongOutage) {
+    const Model model = model_of(R"(<place name='up' tokens='1'/><place name='booting'/><place name='lost'/>
+        <timed name='fail'><exponential rate='1e-7'/><input place='up'/><output place='booting'/></timed>
+        <timed name='boot'><deterministic value='0.01'/><input place='booting'/>
+          <case probability='1 - 1e-5'><output place='up'/></case>
+          <case probability='1e-5'><output place='lost'/></case></timed>
+        <timed name='restore'><deterministic value='720'/><input place='lost'/><output place='up'/></timed>
+        <steady-state name='down' reward='!up'/>)");
+    EXPECT_TRUE(covers(run_study(model, to_two_percent()).at(0), 0.0172 / (1e7 + 0.0172)));
 }
 
 TEST(Auto, IsTheDefaultAndSimulatesPlainlyWhatIsNotRare) {
@@ -155,13 +252,6 @@ const std::string pumps_only =
     R"(<governor name='g'><state name='s'><bias activity='pump_fails' factor='broken > 0 ? 700 / pumps : 1'/>
     <bias activity='repair' factor='0.3'/></state></governor>)";
 
-Governor governor_from(const std::string& text) {
-    Problems problems;
-    const std::optional<Governor> governor = read_governor(text, "g.xml", problems);
-    if (!governor || problems.has_errors()) throw InputError(problems);
-    return *governor;
-}
-
 TEST(Diagnostics, AWayThatWasNeverTakenIsNamedAndKeepsThePrecisionUnmet) {
     Request request = to_two_percent();
     request.settings.budget = {200'000, 0.1, {}};
@@ -172,6 +262,18 @@ TEST(Diagnostics, AWayThatWasNeverTakenIsNamedAndKeepsThePrecisionUnmet) {
     ASSERT_TRUE(warns(result, "never-taken"));
     EXPECT_THAT(result.estimate.warnings[0].message, HasSubstr("case 2 of 'surge'"));
     EXPECT_TRUE(warns(result, "precision-not-met"));
+}
+
+// Three steps of at most 1 each can miss the deadline only if all are slow, which no marking shows.
+TEST(Diagnostics, ADeadlineThatAutoNeverMissesIsNamed) {
+    const Model model = model_of(R"(<place name='steps' tokens='3'/><place name='late'/>
+        <timed name='step'><uniform low='0' high='1'/><input place='steps'/></timed>
+        <timed name='deadline'><deterministic value='2.995'/><input place='steps'/><output place='late'/></timed>
+        <timed name='bus'><exponential rate='1e-9'/><inhibitor place='late'/><output place='late'/></timed>
+        <unreliability name='u' time='10' failed='late'/>)");
+    const Result result = run_study(model, request_for(20'000, "auto")).at(0);
+    ASSERT_TRUE(warns(result, "never-taken"));
+    EXPECT_THAT(result.estimate.warnings.back().message, HasSubstr("'deadline'"));
 }
 
 // One clock at rate 0.001 up to time 1, sampled at rate 1. Plain: relative variance 1/p - 1, and p events a path.
@@ -185,11 +287,6 @@ TEST(Diagnostics, TheGainIsThatOfTheClosedForm) {
     const double p = -std::expm1(-0.001);
     const double ours = (1e-6 * std::expm1(0.998) / 0.998 / p / p - 1) * (2 - std::exp(-1));
     EXPECT_NEAR(result.estimate.gain.value() / ((1 / p - 1) * (1 + p) / ours), 1, 0.05);
-}
-
-Request with_suggestion(const Model& model, Request request) {
-    request.outside_governor = governor_from(write_governor(tune_study(model, request).governor));
-    return request;
 }
 
 TEST(Tune, WhatAutoFoundRunsAgainFromItsFile) {
@@ -243,6 +340,9 @@ TEST(Tune, RefusalsSayWhereAndWhy) {
     EXPECT_THAT(table("initial: -1"), HasSubstr("not a number of 0 or more"));
     EXPECT_THAT(table("up[0]=0.5: 1"), HasSubstr("place 'up[0]'"));
     EXPECT_THAT(table("initial"), HasSubstr("needs 1"));
+    EXPECT_THAT(problems_of(large_array + "<governor name='g'><rule activity='fail' own-distance='1' "
+                                          "family-distance='2'/></governor>"),
+                HasSubstr("leave one out"));
 }
 
 }  // namespace
