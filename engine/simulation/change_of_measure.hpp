@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/distribution/stages.hpp"
 #include "engine/model/fault.hpp"
 #include "engine/net/net.hpp"
 
@@ -88,6 +89,11 @@ public:
     virtual CaseBias case_bias(ActivityId activity, std::span<const double> truth, Marking& marking) = 0;
     /// May change the weights, which come in as the true ones.
     virtual void bias_weights(std::span<const ActivityId> contenders, std::span<double> weights, Marking& marking) = 0;
+    /// The probability with which to go on to the next stage, where the true one lies strictly between 0 and 1. So must
+    /// the answer.
+    virtual double stage_bias(ActivityId /*activity*/, double truth) { return truth; }
+    /// A clock has gone on to its next stage. It answers as `observe` does.
+    virtual void next_stage(Marking& /*marking*/, Clocks& /*clocks*/) {}
     virtual Race race(ActivityId /*expired*/, Marking& /*marking*/, const Clocks& /*clocks*/) { return {}; }
     virtual void race_won(ActivityId /*winner*/) {}
     /// Called if ChangeOfMeasure::follows_rewards, with what the cycle has earned, and the rate at which it now earns.
@@ -120,6 +126,9 @@ public:
     [[nodiscard]] virtual std::unique_ptr<Steering> new_steering() const = 0;
     /// If false, the activity's clock is never biased or forced, or its weight never changed.
     [[nodiscard]] virtual bool may_bias(ActivityId activity) const = 0;
+    /// The stages of the activity's law, if its clock is to run through them one by one, each an exponential that can
+    /// be biased by itself. Only for an activity that may be biased, with a fixed law that no varied parameter enters.
+    [[nodiscard]] virtual const Stages* stages_of(ActivityId /*activity*/) const { return nullptr; }
     /// Whether its steering is to be asked for a Race at each event.
     [[nodiscard]] virtual bool reruns_races() const { return false; }
     /// Whether an activity or a case is rare under it only if it has been shown to add little to the measure.

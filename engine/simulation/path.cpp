@@ -180,6 +180,15 @@ void Path::schedule() {
     if (backlog_ != Backlog::none) catch_up();
 }
 
+// The model sees nothing of this, so it is no event, and no marking in which a clock could be reactivated.
+Path::Stop Path::begin_stage() {
+    ++stages_begun_;
+    if (tracer_ != nullptr) tracer_->begin(TraceStep::Kind::time_out, *this);
+    if (steering_ != nullptr) steering_->next_stage(marking_, clocks_);
+    draw();
+    return Stop::change;
+}
+
 [[gnu::always_inline]] inline Path::Stop Path::take_event(double until) {
     if (backlog_ != Backlog::none) catch_up();
     if (clocks_.ratio.is_zero()) return traced(Stop::impossible);
@@ -198,6 +207,7 @@ void Path::schedule() {
         draw();
         return Stop::change;
     }
+    if (clocks_.has_stages() && clocks_.advance_stage(next, steering_)) return begin_stage();
     if (dictated_ != no_activity) {
         clocks_.expire_instead(dictated_, next);
         next = std::exchange(dictated_, no_activity);

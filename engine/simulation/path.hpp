@@ -81,7 +81,7 @@ public:
 
     /// Goes on until an observer is woken, or up to and including the time `until`.
     Stop advance(double until);
-    /// Takes one event or governor time-out, if one is due by `until`.
+    /// Takes one event, governor time-out or change of stage, if one is due by `until`.
     Stop step(double until);
     /// Before the first start: whether this path can go by `jump` alone, which it then must.
     bool allow_jumps();
@@ -115,6 +115,8 @@ public:
     [[nodiscard]] const Steering* steering() const { return steering_; }
     /// Completions of timed activities since the start.
     [[nodiscard]] std::uint64_t events() const { return events_; }
+    /// How often a clock has gone on to its next stage, on this path and all before it.
+    [[nodiscard]] std::uint64_t stages_begun() const { return stages_begun_; }
     /// The likelihood ratio of the path up to now.
     [[nodiscard]] double weight() const;
 
@@ -138,6 +140,7 @@ private:
     Stop settle_start();
     void prepare_initial_clocks(double horizon);
     void catch_up();
+    Stop begin_stage();
     Stop take_event(double until);
     ActivityId rerun_race(ActivityId expired);
     bool complete(ActivityId a, Completion& completion);
@@ -174,6 +177,7 @@ private:
     bool has_initial_clocks_ = false;
     std::uint64_t events_ = 0;
     std::uint64_t steps_ = 0;
+    std::uint64_t stages_begun_ = 0;
     Completion last_;
     ActivityId dictated_ = no_activity;
     std::optional<std::uint32_t> dictated_case_;

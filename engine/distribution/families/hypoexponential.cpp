@@ -12,20 +12,20 @@ constexpr double slowest_stage_hazard = 1e15;
 // Taylor terms beyond one a stage. The scaled step has rate * time below 1/2, and 2^-16 / 16! is below rounding.
 constexpr std::size_t extra_taylor_terms = 16;
 
-using Stages = std::array<double, Hypoexponential::most_stages + 1>;
+using ByStage = std::array<double, Hypoexponential::most_stages + 1>;
 
 // The chance of being in each stage at time t, times exp(shift t); with a shift of 0, that of having ended comes last.
 // This is a matrix exponential, by scaling and squaring. No step subtracts, and the diagonal is computed exactly, so
 // equal or very unequal rates lose no digits.
-Stages stage_chances(std::span<const double> rates, double t, double shift) {
+ByStage stage_chances(std::span<const double> rates, double t, double shift) {
     const std::size_t n = rates.size() + (shift == 0 ? 1 : 0);
     const auto rate = [&](std::size_t i) { return i < rates.size() ? rates[i] : 0; };
     const double fastest = *std::max_element(rates.begin(), rates.end());
     const int halvings = std::max(0, std::ilogb(fastest * t + 0.25) + 2);
     double step = std::ldexp(t, -halvings);
-    std::array<Stages, Hypoexponential::most_stages + 1> chances{};
+    std::array<ByStage, Hypoexponential::most_stages + 1> chances{};
     for (std::size_t from = 0; from < n; ++from) {
-        Stages term{};
+        ByStage term{};
         term[from] = std::exp((shift - fastest) * step);
         for (std::size_t k = 1; k < n + extra_taylor_terms; ++k) {
             for (std::size_t i = n; i-- > from;) {
@@ -53,18 +53,20 @@ double slowest_of(std::span<const double> rates) { return *std::min_element(rate
 
 }  // namespace
 
+ByStage Hypoexponential::stage_shares(double t) const { return stage_chances(phases, t, slowest_of(phases)); }
+
 double Hypoexponential::log_survival(double t) const {
     if (!(t * slowest_of(phases) < slowest_stage_hazard)) return -t * slowest_of(phases);
     if (t < mean()) return std::log1p(-stage_chances(phases, t, 0)[phases.size()]);
     double sum = 0;
-    for (const double chance : stage_chances(phases, t, slowest_of(phases))) sum += chance;
+    for (const double chance : stage_shares(t)) sum += chance;
     return std::log(sum) - slowest_of(phases) * t;
 }
 
 double Hypoexponential::log_density(double t) const {
     const double slowest = slowest_of(phases);
     if (!(t * slowest < slowest_stage_hazard)) return -t * slowest;
-    return std::log(phases.back() * stage_chances(phases, t, slowest)[phases.size() - 1]) - slowest * t;
+    return std::log(phases.back() * stage_shares(t)[phases.size() - 1]) - slowest * t;
 }
 
 // Newton's method on log H against log t, whose slope lies between 1 and the number of stages.

@@ -2,6 +2,7 @@
 
 // The hypoexponential distribution: the sum of exponential stages, each with a rate of its own.
 
+#include <array>
 #include <span>
 
 #include "engine/distribution/family.hpp"
@@ -21,6 +22,8 @@ struct Hypoexponential {
     [[nodiscard]] double sample(Random& random) const;
     [[nodiscard]] static Support support() { return {}; }
     [[nodiscard]] double mean() const;
+    /// In proportion to the chance of being in each stage at time t.
+    [[nodiscard]] std::array<double, most_stages + 1> stage_shares(double t) const;
     bool operator==(const Hypoexponential& other) const;
 };
 

@@ -38,6 +38,12 @@ Clocks::Clocks(const Net& net, const ChangeOfMeasure* change)
         }
         if (!law.is_fixed() || is_discrete(law.kind)) continue;
         time_.always_allow_for(*law.fixed);
+        if (const Stages* stages = change != nullptr ? change->stages_of(a) : nullptr) {
+            stages_.resize(net.timed_count());
+            stages_[a] = stages;
+            clocks_[a].truth.staged = true;
+            continue;
+        }
         clocks_[a].truth.set_law(*law.fixed);
         clocks_[a].truth.fixed_law = true;
         clocks_[a].truth.ordinary = !net.timings[a].resumes && !net.timings[a].reactivates;
@@ -144,7 +150,9 @@ void Clocks::update_clock(ActivityId a, bool enabled, Marking& marking) {
 
 inline void Clocks::activate(ActivityId a, ActivityClock& clock, Marking& marking) {
     const Net::Timing& timing = clock.truth.ordinary ? ordinary_timing : net_->timings[a];
-    if (!clock.truth.fixed_law) {
+    if (clock.truth.staged) {
+        enter_stage(a, 0);
+    } else if (!clock.truth.fixed_law) {
         const Law law = marking.law(timing.law);
         set_true_law(clock, law.is_discrete() ? Law(Deterministic{law.sample(random)}) : law);
     }
@@ -153,6 +161,30 @@ inline void Clocks::activate(ActivityId a, ActivityClock& clock, Marking& markin
     clock.truth.activate(time_.offset());
     clock.sampled.lift_bias();
     started_.add(a);
+}
+
+void Clocks::enter_stage(ActivityId a, std::uint32_t stage) {
+    clocks_[a].truth.stage = static_cast<std::uint8_t>(stage);
+    set_true_law(clocks_[a], Law(Exponential(stages_[a]->rates[stage])));
+}
+
+bool Clocks::advance_stage(ActivityId a, Steering* steering) {
+    ActivityClock& clock = clocks_[a];
+    const double truth = clock.truth.staged ? stages_[a]->goes_on[clock.truth.stage] : 0;
+    if (truth == 0) return false;
+    if (truth < 1) {
+        const double sampled = steering != nullptr ? steering->stage_bias(a, truth) : truth;
+        const bool goes_on = random.uniform() < sampled;
+        ratio.multiply(goes_on ? truth / sampled : (1 - truth) / (1 - sampled));
+        if (!goes_on) return false;
+    }
+    expire(a);
+    clock.truth.age += clock.sampled.remaining;
+    clock.truth.resume(time_.offset());
+    clock.sampled.lift_bias();
+    pending_.add(a);
+    enter_stage(a, clock.truth.stage + 1U);
+    return true;
 }
 
 // Adds the clock's share to the ratio and to the derivatives, and brings its ages up to now.
@@ -219,7 +251,11 @@ void Clocks::copy_true_clocks(const Clocks& other) {
             clock.sampled.lift_bias();
             clock.truth.armed = other.clocks_[a].truth.armed;
             if (other.plain_means_[a] == 0) clock.truth.age = other.age(a);
-            if (!clock.truth.fixed_law) set_true_law(clock, *other.clocks_[a].truth.law);
+            if (clock.truth.staged) {
+                enter_stage(a, stages_[a]->sample_given(clock.truth.age, random));
+            } else if (!clock.truth.fixed_law) {
+                set_true_law(clock, *other.clocks_[a].truth.law);
+            }
             pending_.add(a);
         }
         started_.add(a);
@@ -385,7 +421,7 @@ std::optional<ActivityId> Clocks::clock_with_memory(Marking& marking) const {
         const ActivityClock& clock = clocks_[a];
         if (found || timing.is_markovian() || clock.truth.idle()) return;
         const bool as_if_new =
-            clock.truth.running() && (age(a) == 0 || clock.truth.law->memoryless()) &&
+            clock.truth.running() && (age(a) == 0 || (clock.truth.law->memoryless() && !clock.truth.staged)) &&
             (timing.law.is_fixed() || marking.law(timing.law) == *clock.truth.law) &&
             (!timing.reactivates || clock.truth.armed == (marking.evaluate(timing.if_activated) != 0));
         if (!as_if_new) found = a;

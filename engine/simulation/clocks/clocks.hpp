@@ -86,10 +86,16 @@ public:
         if (plain_means_[entry] == 0) complete_clock(entry);
     }
 
+    /// Whether any clock runs stage by stage; see ChangeOfMeasure::stages_of.
+    [[nodiscard]] bool has_stages() const { return !stages_.empty(); }
+    /// Draws whether the earliest entry, whose time has come, only goes on to its next stage. If so, it does.
+    bool advance_stage(ActivityId a, Steering* steering);
+
     /// Has `winner` complete now in place of the earliest entry, which is drawn again given its age.
     void expire_instead(ActivityId winner, ActivityId expired);
 
-    /// After a reset, takes over the true clocks of another path, whose own are up to date.
+    /// After a reset, takes over the true clocks of a plain path, whose own are up to date. Stages are drawn given the
+    /// ages.
     void copy_true_clocks(const Clocks& other);
     /// Writes or reads a checkpoint. To write, the clocks must be up to date and unbiased; to read, just reset.
     void transfer(Archive& archive);
@@ -137,6 +143,10 @@ public:
 
     /// The age of the true clock. It may be wrong for an exponential, whose age does not matter.
     [[nodiscard]] double age(ActivityId a) const { return clocks_[a].truth.age_at(time_.offset()); }
+    /// The stage of a clock that runs stage by stage, from 0; 0 if it is idle.
+    [[nodiscard]] std::uint32_t stage(ActivityId a) const {
+        return clocks_[a].truth.idle() ? 0 : clocks_[a].truth.stage;
+    }
     /// The true hazard of a running clock, now.
     [[nodiscard]] double hazard(ActivityId a) const { return clocks_[a].truth.hazard_at(time_.offset()); }
     [[nodiscard]] double total_hazard() const {
@@ -172,6 +182,7 @@ private:
     void follow_marking(ActivityId a, Marking& marking);
     void start_plain(ActivityId a, const Law& law);
     void activate(ActivityId a, ActivityClock& clock, Marking& marking);
+    void enter_stage(ActivityId a, std::uint32_t stage);
     void settle(ActivityId a, ActivityClock& clock);
     void interrupt(ActivityId a, ActivityClock& clock);
     void complete_clock(ActivityId a);
@@ -196,6 +207,8 @@ private:
     /// The mean, for a plain clock: an exponential that is never biased, and needs only its law kept. Otherwise 0.
     std::vector<double> plain_means_;
     std::vector<ActivityClock> clocks_;
+    /// By activity, or empty if none has any.
+    std::vector<const Stages*> stages_;
     EventList events_;
     /// Every activity that has been enabled on this path.
     WorkList started_;

@@ -40,6 +40,7 @@ struct TrueClock {
     void copy_state(const TrueClock& other) {
         status = other.status;
         armed = other.armed;
+        stage = other.stage;
         since = other.since;
         age = other.age;
     }
@@ -67,6 +68,10 @@ struct TrueClock {
     bool ordinary = false;
     /// Whether the hazard is `rate + 2 wear age`, as an exponential's and a Weibull's of shape 2 are.
     bool linear = false;
+    /// Whether it runs stage by stage. `law` is then the exponential of the present `stage`, while `age` still counts
+    /// from activation.
+    bool staged = false;
+    std::uint8_t stage = 0;
     double rate = 0;
     double wear = 0;
     /// The time, from the origin, at which `age` was last brought up to date.
