@@ -17,6 +17,8 @@ constexpr double fewest_effective_paths = 100;
 constexpr double fewest_weighted_paths = 1000;
 // MCNP's test, that the relative variance of the sample variance is below 0.1, as a number of paths.
 constexpr double fewest_paths_behind_variance = 10;
+// The upper confidence limit of a small Poisson count exceeds the normal one by fewer events than this, up to 99%.
+constexpr double outliers_allowed_for = 6;
 // A weighted mean that rests on fewer paths than this is usually orders of magnitude too low, since the paths that
 // matter most have not come yet.
 constexpr double fewest_usable_paths = 10;
@@ -45,6 +47,20 @@ void warn_if_heavy(Estimate& estimate, const Moments& scores, const ScoreKind& k
          fmt::format("the scores have a heavy tail (Pareto k = {:.2f}), so their variance may be infinite and the "
                      "interval too narrow{}",
                      shape, kind.weighted ? "; bias less, or over a shorter time" : "")});
+}
+
+// Under a nearly perfect governor the variance rests on a few odd paths however long the run. If none of them is
+// further from the mean than 0 is, their count is what is uncertain, and the interval is widened to cover that. Returns
+// whether it was.
+bool allow_for_few_outliers(Estimate& estimate, const Moments& scores, const ScoreKind& kind) {
+    const auto n = static_cast<double>(scores.count());
+    if (!kind.weighted || kind.least < 0 || n < fewest_weighted_paths || scores.largest() > 2 * scores.mean() ||
+        !estimate.value || !estimate.low || !estimate.high)
+        return false;
+    const double arm = std::abs(*estimate.value) * outliers_allowed_for / n;
+    *estimate.low -= arm;
+    *estimate.high += arm;
+    return true;
 }
 
 // Clopper and Pearson's exact interval.
@@ -107,7 +123,8 @@ void warn_if_thin(Estimate& estimate, const Moments& scores, const ScoreKind& ki
     // With scores of both signs a small mean says nothing about how many paths carry it.
     const bool few_carry_mean = kind.least >= 0 && effective < std::min(fewest_effective_paths, n / 4);
     const double behind_variance = scores.effective_size_of_variance();
-    if (!few_carry_mean && behind_variance >= fewest_paths_behind_variance)
+    if (!few_carry_mean &&
+        (behind_variance >= fewest_paths_behind_variance || allow_for_few_outliers(estimate, scores, kind)))
         return warn_if_heavy(estimate, scores, kind);
     estimate.thin = true;
     estimate.warnings.push_back(

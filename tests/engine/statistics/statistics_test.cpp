@@ -25,6 +25,21 @@ TEST(Moments, MergeAsOneSampleAtAnyScaleOrOffset) {
     }
 }
 
+// Three misses among 1000 paths could be a Poisson count with any mean from 0.62 to 8.77, at 95%.
+TEST(Interval, CoversTheCountOfAFewMissesButWarnsOfAFewLargeScores) {
+    const auto with_three = [](double odd) {
+        Moments scores;
+        for (int i = 0; i < 1000; ++i) scores.add(i < 3 ? odd : 1);
+        return estimate_mean(scores, {0, 1, true, true}, 0.95);
+    };
+    const Estimate misses = with_three(0);
+    EXPECT_THAT(misses.warnings, testing::IsEmpty());
+    EXPECT_LT(misses.low, 1 - 8.77e-3);
+    EXPECT_GT(misses.high, 1 - 0.62e-3);
+    EXPECT_LT(misses.relative_error(), 0.01);
+    EXPECT_EQ(with_three(3).warnings.at(0).code, "few-paths");
+}
+
 TEST(Tail, FindsTheShapeOfAParetoSample) {
     Random random(4, 0);
     for (const double shape : {0.2, 0.9}) {
