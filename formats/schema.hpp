@@ -234,6 +234,8 @@ void fields(auto& v, MarkingTable& table) {
     v.code("floor", table.floor);
     v.code("spread", table.spread);
     v.code("pace", table.pace);
+    v.code("stages", table.stages);
+    v.code("alike", table.alike);
     v.body(table.rows);
 }
 

@@ -203,6 +203,9 @@ struct MarkingTable {
     Code floor;
     Code spread;
     Code pace;
+    /// Whether its rows tell the stages of clocks apart, and whether each stands for all orders of alike parts.
+    Code stages;
+    Code alike;
     Code rows;
 };
 

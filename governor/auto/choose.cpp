@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "governor/auto/rules/cross_entropy.hpp"
+#include "governor/auto/table/table_search.hpp"
 
 namespace san {
 namespace {
@@ -70,6 +71,10 @@ double work_of_weighing(DistributionKind kind) {
 
 bool is_closed(const Guide& guide) { return guide.table && guide.table->closed; }
 
+bool is_exact(const Guide& guide, const Net& net) {
+    return guide.table ? guide.table->graph.coding.is_exact(net) : !net.non_markovian_activity();
+}
+
 struct Candidate {
     std::optional<Guide> guide;
     Pilot pilot;
@@ -83,7 +88,6 @@ public:
     Chooser(const Task& task, double horizon, std::optional<Method> method, std::uint64_t seed, const PathHooks& hooks)
         : task_(task),
           method_(method),
-          markovian_(!task.net.non_markovian_activity()),
           goal_(std::make_shared<Goal>(task.net, task.measures[0], horizon)),
           setup_{task.net, *goal_, nullptr, false, seed, hooks, 0, task.start} {}
 
@@ -127,19 +131,20 @@ private:
                static_cast<double>(std::count(steered.begin(), steered.begin() + task_.net.timed_count(), true));
     }
 
-    // How much dearer general laws make a governed event. It is the same for all guides, and so matters only in
-    // comparing them with plain simulation.
-    [[nodiscard]] double law_cost_factor() const {
+    // How much dearer general laws make a governed event. One that runs in stages is exponential in each.
+    [[nodiscard]] double law_cost_factor(const Guide& guide) const {
         double work = work_of_governed_event();
-        for (ActivityId a = 0; a < task_.net.timed_count(); ++a)
-            work += goal_->relevant.activities[a] ? work_of_weighing(task_.net.timings[a].law.kind) : 0;
+        for (ActivityId a = 0; a < task_.net.timed_count(); ++a) {
+            const bool staged = guide.table && guide.table->graph.coding.staged_number(a);
+            work += goal_->relevant.activities[a] && !staged ? work_of_weighing(task_.net.timings[a].law.kind) : 0;
+        }
         return work / work_of_governed_event();
     }
 
     // Adds the guide to the candidates. Returns its pilot's relative variance, or infinity if too few paths scored.
     double try_out(Guide guide, double paths = paths_a_pilot) {
         guide_being_tried_ = guide;
-        const GuidedGovernor governor(guide, markovian_ ? nullptr : &learnt_);
+        const GuidedGovernor governor(guide, is_exact(guide, task_.net) ? nullptr : &learnt_);
         const double work = work_of_governed_event();
         candidates_.push_back({std::move(guide), PilotRun(setup_, &governor, work_a_pilot / work).run(paths), work});
         const Pilot& pilot = candidates_.back().pilot;
@@ -166,14 +171,21 @@ private:
             choice_.stride = static_cast<std::uint32_t>(std::clamp(split / plain_cycle, 1.0, longest_stride));
     }
 
-    [[nodiscard]] Guide search(double continue_probability) const {
-        std::optional<ChanceTable> found =
-            search_chances(task_.net, *goal_,
-                           setup_.structure != nullptr ? setup_.structure->cycle_start : task_.net.initial_marking(),
-                           continue_probability, learnt_, setup_.hooks.stop);
+    // A later search keeps the states of the `earlier` table, in which the pilots have learnt their rates.
+    [[nodiscard]] Guide search(double continue_probability, const Guide* earlier = nullptr) {
+        const ChanceSearch wanted{
+            task_.net,
+            *goal_,
+            setup_.structure != nullptr ? setup_.structure->cycle_start : task_.net.initial_marking(),
+            continue_probability,
+            goal_->horizon == never && !setup_.splits,
+            learnt_,
+            setup_.hooks.stop};
+        std::optional<ChanceTable> found = earlier != nullptr ? search_chances(wanted, earlier->table->graph.coding)
+                                                              : find_table(wanted, [&] { return has_alternative(); });
         Guide guide{goal_, found ? std::make_shared<ChanceTable>(std::move(*found)) : nullptr, nullptr, {}, {}};
         guide.strength.spread =
-            is_closed(guide) && markovian_ && task_.varied_values.empty() ? 0 : spread_if_approximate;
+            is_closed(guide) && is_exact(guide, task_.net) && task_.varied_values.empty() ? 0 : spread_if_approximate;
         // DIS takes the lengths of the cycles that do not fail from the same sample.
         if (method_ == Method::dis || method_ == Method::bounds) guide.strength.floor = floor_for_cycle_lengths;
         return guide;
@@ -182,13 +194,13 @@ private:
     // Each pilot corrects the stand-in rates in the markings that it visits, for the next search. Leaves the best table
     // in `guide`, and returns the least relative variance.
     double try_tables(Guide& guide, double continue_probability) {
-        if (markovian_) return try_out(guide, paths_a_short_pilot);
+        if (is_exact(guide, task_.net)) return try_out(guide, paths_a_short_pilot);
         double least = try_out(guide);
         std::size_t edges = guide.table->graph.edges.size();
         for (int round = 1; round < most_tables && edges < most_edges_again; ++round) {
             const bool overestimates = candidates_.back().overestimates;
             if (least <= variance_to_stop_refining && !overestimates) break;
-            const Guide next = search(continue_probability);
+            const Guide next = search(continue_probability, &guide);
             if (!is_closed(next)) break;
             edges += next.table->graph.edges.size();
             const double variance = try_out(next);
@@ -205,18 +217,23 @@ private:
         return std::min(least, try_out(faster));
     }
 
+    bool has_alternative() {
+        if (has_alternative_) found_alternative_ = std::exchange(has_alternative_, nullptr)();
+        return found_alternative_;
+    }
+
     void try_guides(double continue_probability) {
         Guide guide = search(continue_probability);
         const bool closed = is_closed(guide);
         if (closed && try_tables(guide, continue_probability) < variance_to_accept) return;
-        if (has_alternative_ && has_alternative_()) return;
+        if (has_alternative()) return;
         guide_being_tried_ =
             Guide{goal_, nullptr, std::make_shared<Rules>(task_.net, *goal_, task_.net.initial_marking()), {}, 0};
         guide.rules = learn_rules(setup_, goal_, work_a_stage / work_of_governed_event());
         if (guide.rules) try_out({goal_, nullptr, guide.rules, {}, {}}, paths_a_long_pilot);
         if (!guide.table || closed) return;
-        if (try_out(guide, paths_a_long_pilot) < variance_to_accept || markovian_) return;
-        Guide next = search(continue_probability);
+        if (try_out(guide, paths_a_long_pilot) < variance_to_accept || is_exact(guide, task_.net)) return;
+        Guide next = search(continue_probability, &guide);
         if (!is_closed(next)) next.rules = guide.rules;
         if (next.table) try_out(next, paths_a_long_pilot);
     }
@@ -230,14 +247,13 @@ private:
         const bool any_reliable_table = std::ranges::any_of(candidates_, [](const Candidate& candidate) {
             return candidate.guide && is_closed(*candidate.guide) && !candidate.overestimates;
         });
-        const double law_cost = law_cost_factor();
         const auto cost = [&](const Candidate& candidate) {
             const Pilot& pilot = candidate.pilot;
             const bool by_rules = candidate.guide && !candidate.guide->table;
             const double penalty =
                 (by_rules && any_table) || (candidate.overestimates && any_reliable_table) ? penalty_if_unreliable : 1;
             if (candidate.guide || pilot.scores.hits() >= least_hits)
-                return penalty * (candidate.guide ? law_cost : 1) * candidate.work_an_event *
+                return penalty * (candidate.guide ? law_cost_factor(*candidate.guide) : 1) * candidate.work_an_event *
                        pilot.cost(choice_.least_mean);
             // Too few plain paths scored to give a variance. It is about one over the probability of scoring.
             return candidate.work_an_event * (pilot.events / pilot.paths() + 1) *
@@ -257,12 +273,12 @@ private:
 
     const Task& task_;
     std::optional<Method> method_;
-    bool markovian_;
     StandIns learnt_;
     std::shared_ptr<const Goal> goal_;
     PilotSetup setup_;
     Choice choice_;
     std::function<bool()> has_alternative_;
+    bool found_alternative_ = false;
     std::vector<Candidate> candidates_;
     std::optional<Guide> guide_being_tried_;
 };

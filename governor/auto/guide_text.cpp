@@ -8,6 +8,7 @@
 
 #include "engine/net/pattern.hpp"
 #include "governor/auto/limits.hpp"
+#include "governor/auto/table/lumping.hpp"
 
 namespace san {
 namespace {
@@ -19,12 +20,19 @@ constexpr double most_pace = 100;
 
 Code number(double value) { return Code(fmt::format("{:.4g}", value)); }
 
-// A marking as text: PLACE=TOKENS for each place that differs from the initial marking.
-std::string differences(const Net& net, std::span<const Slot> slots, std::span<const double> values) {
+// A state as text: PLACE=TOKENS for each place that differs from the initial marking, and ACTIVITY@STAGE for each clock
+// that is in a stage.
+std::string differences(const Net& net, std::span<const Slot> slots, std::span<const double> values,
+                        std::span<const StateCoding::StagedActivity> staged = {}) {
     std::vector<std::string> parts;
     for (std::size_t i = 0; i < slots.size(); ++i) {
         if (values[i] != net.initial_marking()[slots[i]])
             parts.push_back(fmt::format("{}={}", net.place_name(slots[i]), number_text(values[i])));
+    }
+    for (std::size_t i = 0; i < staged.size(); ++i) {
+        const double stage = values[slots.size() + i];
+        if (stage != StateCoding::idle)
+            parts.push_back(fmt::format("{}@{}", net.details[staged[i].activity].name, stage + 1));
     }
     return parts.empty() ? std::string(initial_word) : fmt::format("{}", fmt::join(parts, " "));
 }
@@ -37,13 +45,16 @@ MarkingTable written_table(const Guide& guide, const Net& net) {
     table.floor = number(guide.strength.floor);
     table.spread = number(guide.strength.spread);
     table.pace = number(guide.strength.pace);
+    const StateCoding& coding = chances.graph.coding;
+    if (!coding.staged.empty()) table.stages = Code("true");
+    if (!coding.alike.empty()) table.alike = Code("true");
     table.rows.value = "\n";
     std::vector<double> places;
     for (std::size_t row = 0; row < chances.graph.rows.size(); ++row) {
         if (!chances.graph.rows[row].stable) continue;
         chances.graph.markings.get(chances.graph.rows[row].marking, places);
         table.rows.value +=
-            fmt::format("    {}: {:.4g}\n", differences(net, guide.goal->relevant.places, places),
+            fmt::format("    {}: {:.4g}\n", differences(net, coding.places, places, coding.staged),
                         fmt::join(std::span(chances.chances).subspan(row * chances.columns, chances.columns), " "));
     }
     table.rows.value += "  ";
@@ -59,6 +70,7 @@ public:
           context_{&builder.layout().inner_scope(source.parameters, source.functions),
                    "governor " + quote(source.name.value)} {
         for (Slot slot = 0; slot < net_.place_slots; ++slot) slots_.emplace(net_.place_name(slot), slot);
+        for (ActivityId a = 0; a < net_.timed_count(); ++a) timed_.emplace(net_.details[a].name, a);
     }
 
     GuideMaker read() {
@@ -75,7 +87,11 @@ public:
     }
 
 private:
-    using Changes = std::vector<std::pair<Slot, double>>;
+    struct Changes {
+        std::vector<std::pair<Slot, double>> places;
+        /// From 0.
+        std::vector<std::pair<ActivityId, double>> stages;
+    };
 
     struct ParsedGuide {
         struct Rule {
@@ -102,15 +118,37 @@ private:
 
         static std::vector<double> changed(const Net& net, const Changes& changes) {
             std::vector<double> places(net.initial_marking().begin(), net.initial_marking().end());
-            for (const auto& [slot, value] : changes) places[slot] = value;
+            for (const auto& [slot, value] : changes.places) places[slot] = value;
             return places;
         }
 
+        // Nothing for a stage that the coding lacks, as it may after a change to the model.
+        static std::optional<std::vector<double>> stages_in(const StateCoding& coding, const Changes& changes) {
+            std::vector<double> stages(coding.staged.size(), StateCoding::idle);
+            for (const auto& [activity, stage] : changes.stages) {
+                const std::optional<std::size_t> number = coding.staged_number(activity);
+                if (!number || stage >= coding.staged[*number].stages.count()) return std::nullopt;
+                stages[*number] = stage;
+            }
+            return stages;
+        }
+
+        // The alike parts are found again, since they depend on the model's parameters.
+        [[nodiscard]] StateCoding make_coding(const Net& net, const Goal& goal) const {
+            if (markings.empty()) return {net, goal, false, {}};
+            StateCoding coding(
+                net, goal, has_stages,
+                counts_alike ? find_lumping(net, goal, changed(net, markings[0]), nullptr) : std::vector<AlikeParts>());
+            coding.cycles_end_afresh = has_stages && goal.horizon == never && markings[0].stages.empty();
+            return coding;
+        }
+
         [[nodiscard]] std::shared_ptr<ChanceTable> make_table(const Net& net, const Goal& goal) const {
-            GraphBuilder graph_builder(net, goal, nullptr);
+            GraphBuilder graph_builder(net, goal, make_coding(net, goal), nullptr);
             std::vector<std::optional<StateId>> listed;
             for (const Changes& changes : markings) {
-                listed.push_back(graph_builder.add_root(changed(net, changes)));
+                const std::optional<std::vector<double>> stages = stages_in(graph_builder.graph.coding, changes);
+                listed.push_back(stages ? graph_builder.add_root(changed(net, changes), *stages) : std::nullopt);
                 if (listed.back()) graph_builder.expand(*listed.back());
             }
             graph_builder.add_root(net.initial_marking());
@@ -125,13 +163,15 @@ private:
                     std::copy_n(&table->chances[i * columns], columns, &made->chances[row * columns]);
             }
             fill_unstable_rows(*made);
-            made->closed = rules.empty() && agrees_with_net(*made);
+            made->closed = rules.empty() && agrees_with_net(*made) && lumping_holds(net, goal, made->graph, nullptr);
             return made;
         }
 
         /// It has no graph yet, and its rows of chances are those of `markings`, in order.
         std::optional<ChanceTable> table;
         std::vector<Changes> markings;
+        bool has_stages = false;
+        bool counts_alike = false;
         BiasStrength strength;
         Changes reference;
         std::vector<Rule> rules;
@@ -164,10 +204,26 @@ private:
         return 1;
     }
 
+    void read_stage(const Text& text, std::string_view word, Changes& changes) const {
+        const std::size_t at = word.find('@');
+        const auto activity = timed_.find(word.substr(0, at));
+        const double stage = literal(text, word.substr(at + 1), 1);
+        if (activity == timed_.end() || stage != std::floor(stage)) {
+            return error(position_of(text, word),
+                         fmt::format("{} in {} is no stage of a timed activity of this model; write ACTIVITY@STAGE",
+                                     quote(word), context_.what));
+        }
+        changes.stages.emplace_back(activity->second, stage - 1);
+    }
+
     Changes marking(const Text& text, std::string_view list) const {
         Changes changes;
         for (const std::string_view word : words(list)) {
             if (word == initial_word) continue;
+            if (parsed_.has_stages && word.find('@') != std::string_view::npos) {
+                read_stage(text, word, changes);
+                continue;
+            }
             const std::size_t equals = word.find('=');
             const auto slot = slots_.find(word.substr(0, equals));
             if (equals == std::string_view::npos || slot == slots_.end()) {
@@ -175,8 +231,8 @@ private:
                                                            quote(word), context_.what));
                 continue;
             }
-            changes.emplace_back(slot->second, literal(text, word.substr(equals + 1), -never));
-            if (const auto problem = marking_problem(net_.place_at(slot->second).type, changes.back().second))
+            changes.places.emplace_back(slot->second, literal(text, word.substr(equals + 1), -never));
+            if (const auto problem = marking_problem(net_.place_at(slot->second).type, changes.places.back().second))
                 error(position_of(text, word), fmt::format("place {} {}", quote(slot->first), *problem));
         }
         return changes;
@@ -188,6 +244,8 @@ private:
         table.elsewhere = constant(source.elsewhere, "elsewhere", 1, 0, huge_value);
         parsed_.strength = {constant(source.floor, "floor", BiasStrength().floor, least_floor, 1),
                             constant(source.spread, "spread", 0, 0, 1), constant(source.pace, "pace", 1, 1, most_pace)};
+        parsed_.has_stages = constant(source.stages, "stages", 0, 0, 1) != 0;
+        parsed_.counts_alike = constant(source.alike, "alike", 0, 0, 1) != 0;
         const std::size_t errors = builder_.problems().errors_raised();
         for (std::string_view rest = source.rows.value;
              !rest.empty() && errors == builder_.problems().errors_raised();) {
@@ -254,6 +312,7 @@ private:
     const Net& net_;
     Context context_;
     std::map<std::string, Slot, std::less<>> slots_;
+    std::map<std::string, ActivityId, std::less<>> timed_;
     ParsedGuide parsed_;
 };
 

@@ -31,12 +31,21 @@ public:
         if (table_) table_->restart();
         source_ = Source::table;
         version_ = 0;
+        clocks_ = nullptr;
     }
 
     void observe(const Completion* completion, Marking& marking, Clocks& clocks) override {
+        clocks_ = &clocks;
         if (completion == nullptr || relevant_.activities[completion->activity]) steer_clocks(marking, clocks, true);
     }
     void time_out(Marking& marking, Clocks& clocks) override { steer_clocks(marking, clocks, false); }
+    void next_stage(Marking& marking, Clocks& clocks) override {
+        table_->earn_until(clocks.now());
+        steer_clocks(marking, clocks, true);
+    }
+    double stage_bias(ActivityId activity, double truth) override {
+        return source_ == Source::table ? table_->weigh_stage(activity, truth) : truth;
+    }
 
     void earning(double total, double rate) override { table_->note_earning(total, rate); }
 
@@ -86,15 +95,11 @@ private:
     // Keeps a possible case from underflowing to probability 0, which would bias the estimate.
     static constexpr double least_share = 1e-300;
 
-    // Sets the source of the factors for this marking, and returns its row if that is the table.
-    StateId locate(Marking& marking) {
+    // Sets the source of the factors for this marking.
+    void locate(Marking& marking) {
         version_ = marking.version();
-        if (source_ == Source::failed) return MarkingGraph::none;
-        const MarkingGraph* graph = guide_.table ? &guide_.table->graph : nullptr;
-        const std::optional<StateId> found =
-            graph != nullptr ? graph->markings.find(relevant_.project(marking.places(), kept_), key_) : std::nullopt;
-        const StateId row = found ? graph->row_of[*found] : MarkingGraph::none;
-        if (row != MarkingGraph::none) {
+        if (source_ == Source::failed) return;
+        if (table_ && table_->find_row(marking, clocks_) != MarkingGraph::none) {
             source_ = Source::table;
         } else if ((table_ && table_->has_earned()) || (marking.stable() && guide_.goal->reached(marking))) {
             source_ = Source::failed;
@@ -102,13 +107,12 @@ private:
             source_ = guide_.rules ? Source::rules : Source::nothing;
             if (guide_.rules) guide_.rules->locate(marking, location_);
         }
-        return row;
     }
 
     void prepare_choice(Marking& marking) {
         if (marking.version() == version_) return;
-        const StateId row = locate(marking);
-        if (source_ == Source::table) table_->weigh_choice(row);
+        locate(marking);
+        if (source_ == Source::table) table_->weigh_choice(marking);
     }
 
     [[nodiscard]] const Rules::Rule* rule_for(ActivityId activity, const Marking& marking) const {
@@ -124,12 +128,12 @@ private:
     void steer_clocks(Marking& marking, Clocks& clocks, bool entered) {
         clocks.rebias(steered_);
         steered_.drain([&](ActivityId a) { factors_[a] = 1; });
-        const StateId row = locate(marking);
-        clocks.set_timer(source_ == Source::table ? table_->weigh_clocks(row, clocks, entered) : never);
+        locate(marking);
+        clocks.set_timer(source_ == Source::table ? table_->weigh_clocks(clocks, entered) : never);
         if (source_ == Source::table) {
             for (const TableGuide::EnabledActivity& enabled : table_->enabled_activities())
                 set_factor(enabled.activity, enabled.factor);
-            if (learner_ != nullptr && entered) note_rates(marking, clocks);
+            if (learner_ != nullptr && entered) note_rates(clocks);
         } else if (source_ == Source::rules && guide_.flattening) {
             flatten(marking, clocks);
         } else if (source_ == Source::rules) {
@@ -141,12 +145,12 @@ private:
         clocks.rebias(steered_);
     }
 
-    void note_rates(const Marking& marking, const Clocks& clocks) {
+    void note_rates(const Clocks& clocks) {
         const double time = table_->window() * clocks.ratio_now().value();
         if (!(time > 0 && time < never)) return;
-        const StateId seen = learner_->add_marking(relevant_.project(marking.places(), kept_));
+        const StateId seen = learner_->add_marking(table_->state());
         for (const TableGuide::EnabledActivity& enabled : table_->enabled_activities())
-            learner_->note(seen, enabled.activity, enabled.rate, time);
+            learner_->note(seen, table_->representative(enabled.activity), enabled.rate, time);
     }
 
     // Groups the running clocks by family and own distance. A group of true rate r gets the rate R r^f / sum(r^f),
@@ -183,6 +187,8 @@ private:
     StandIns* learner_;
     const RelevantPart& relevant_;
     std::optional<TableGuide> table_;
+    /// The path's clocks, once they have been seen. An unstable marking needs their stages too.
+    const Clocks* clocks_ = nullptr;
     Source source_ = Source::table;
     /// Of the marking that `source_` and `location_` are for.
     std::uint64_t version_ = 0;
@@ -192,8 +198,6 @@ private:
     WorkList steered_;
     TimeBias bias_{TimeBias::Kind::factor, 1, {}, nullptr};
     std::vector<double> cases_;
-    std::vector<double> kept_;
-    std::string key_;
 };
 
 }  // namespace

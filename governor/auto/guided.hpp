@@ -33,6 +33,9 @@ public:
     [[nodiscard]] bool may_bias(ActivityId activity) const override {
         return guide.goal->relevant.activities[activity];
     }
+    [[nodiscard]] const Stages* stages_of(ActivityId activity) const override {
+        return guide.table ? guide.table->graph.coding.stages_of(activity) : nullptr;
+    }
     [[nodiscard]] bool weighs_every_option() const override { return guide.table && guide.table->closed; }
     [[nodiscard]] bool is_automatic() const override { return guide.searched; }
     [[nodiscard]] bool follows_rewards() const override { return guide.table && guide.goal->accumulates(); }

@@ -26,7 +26,9 @@ PilotRun::End PilotRun::run_to_end(CycleReader& reader, bool to_failure) {
     const CycleStructure* structure = setup_.structure;
     while (!(to_failure && reader.has_failed())) {
         if (++pilot.events > most_events_) return End::out_of_events;
+        const std::uint64_t stages = reader.path.stages_begun();
         const CycleReader::Step step = reader.step(setup_.goal.horizon);
+        pilot.events += static_cast<double>(reader.path.stages_begun() - stages);
         if (step != CycleReader::Step::event)
             return step == CycleReader::Step::impossible ? End::impossible : End::over;
         if (structure == nullptr) continue;

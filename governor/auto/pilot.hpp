@@ -36,6 +36,7 @@ struct Pilot {
     static constexpr double errors_above = 3;
 
     Moments scores;
+    /// A change of stage costs as much as an event, and counts as one.
     double events = 0;
     /// How many returns to the cycle's start marking ended the cycle, and how many did not.
     double endings = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/graph/compressed_sparse_row_graph.hpp>
 #include <boost/graph/dijkstra_shortest_paths_no_color_map.hpp>
+#include <limits>
 #include <numeric>
 
 #include "engine/simulation/progress_guard.hpp"
@@ -18,10 +19,21 @@ constexpr std::size_t columns_with_horizon = 21;
 constexpr double negligible_escape = 1e-3;
 // If the search is cut short, about this share of the paths is sent beyond it: enough to sample what lies there.
 constexpr double share_sent_beyond = 0.1;
+// A search is judged once it has used this share of its room, since it costs little before that.
+constexpr double share_before_judging = 1.0 / 16;
+// The chance of escaping falls in steps, one for each further failure that is listed. So each doubling that is left is
+// assumed to cut it by this many times the orders of magnitude of an average one so far.
+constexpr double optimism_of_forecast = 3;
+// One that has not met the goal with this share of its room used will hardly close around it.
+constexpr double share_to_meet_goal = 0.25;
 // The search starts with so many rows and doubles them, so all its trial solutions cost about twice the last.
 constexpr std::size_t first_rows = 64;
 // The relative error allowed in h. An error costs only variance, so it need not be tight.
 constexpr double tolerance = 1e-4;
+// Enough for a trial solution, and for one that has taken so many edge visits. What is then left of the error changes
+// slowly from row to row, and a path sees only the ratio of neighbours.
+constexpr double rough_tolerance = 2e-2;
+constexpr double most_fine_operations = 2e7;
 // A relative change this small is rounding error.
 constexpr double rounding_change = 1e-13;
 // The budget for solving a table, in edges visited; about a second. A trial solution gets a part, as there are many.
@@ -45,6 +57,13 @@ constexpr double entry_allowance = 3;
 constexpr double unstable_tolerance = tolerance / 100;
 constexpr int most_unstable_sweeps = 1000;
 
+/// For one time step, in edges visited: `tolerance` is aimed at up to the first, and `rough_tolerance` up to the
+/// second.
+struct Effort {
+    double fine = 0;
+    double most = 0;
+};
+
 // Solves the backward equations. With a horizon they are stepped by implicit Euler, which is the same as letting time
 // run out at the rate `expiry` = 1 / step. Gauss-Seidel sweeps solve a step up to the first return to the first stable
 // row, the return row. The returns form a geometric series, summed in closed form, so a long horizon costs no more than
@@ -53,14 +72,11 @@ constexpr int most_unstable_sweeps = 1000;
 class ChanceSolver {
 public:
     ChanceSolver(const MarkingGraph& graph, double continue_probability, const std::atomic<bool>* stop)
-        : graph_(graph),
-          continue_probability_(continue_probability),
-          stop_(stop),
-          rows_(graph.rows.size()),
-          until_return_(rows_.size()) {
-        while (return_row_ + 1 < rows_.size() && !graph.rows[return_row_].stable) ++return_row_;
-        for (StateId row = 0; row < rows_.size(); ++row) add_row(row);
+        : graph_(graph), continue_probability_(continue_probability), stop_(stop), until_return_(graph.rows.size()) {
+        while (return_row_ + 1 < graph.rows.size() && !graph.rows[return_row_].stable) ++return_row_;
         order_by_likeliest_path();
+        rows_.reserve(order_.size());
+        for (const StateId row : order_) add_row(row);
     }
 
     /// Events on the likeliest path from the first row to the goal; 0 if there is none.
@@ -69,46 +85,56 @@ public:
 
     /// Takes `chances` one time step further from the horizon. Payoffs are multiplied by `payoff_weight`, and a marking
     /// without a row has h = `elsewhere`.
-    void step(std::vector<double>& chances, double expiry, double payoff_weight, double elsewhere, double operations) {
-        double last_change = never;
-        for (double done = 0; done < std::max(operations, least_sweeps * static_cast<double>(size()));) {
-            ProgressGuard::heed(stop_);
-            const double change = sweep(chances, expiry, payoff_weight, elsewhere);
-            done += static_cast<double>(size());
-            // If the changes shrink geometrically by a ratio q, the error left is about change / (1 - q).
-            if (change <= rounding_change || (last_change < never && change < tolerance * (1 - change / last_change)))
-                break;
-            last_change = change;
+    void step(std::vector<double>& chances, double expiry, double payoff_weight, double elsewhere, Effort effort) {
+        terms_.resize(rows_.size());
+        for (std::size_t i = 0; i < rows_.size(); ++i) {
+            const Flows& flows = rows_[i];
+            const double expiring = flows.stable ? expiry : 0;
+            const double total = flows.total + expiring;
+            terms_[i] = {{expiring * chances[order_[i]] + payoff_weight * flows.payoff + elsewhere * flows.escaping,
+                          total > 0 ? expiring + flows.reaching + flows.escaping : 1},
+                         total > 0 ? 1 / std::max(total, std::numeric_limits<double>::min()) : 1,
+                         flows.links};
         }
-        const auto [gain, ends] = until_return_[return_row_];
+        converge(effort);
+        const auto [gain, ends] = until_return_[position_[return_row_]];
         const double on_return =
             gain > 0 ? continue_probability_ * gain / (1 - continue_probability_ + continue_probability_ * ends) : 0;
-        for (StateId row = 0; row < rows_.size(); ++row)
-            chances[row] = until_return_[row].gain + std::max(0.0, 1 - until_return_[row].ends) * on_return;
+        for (std::size_t i = 0; i < rows_.size(); ++i)
+            chances[order_[i]] = until_return_[i].gain + std::max(0.0, 1 - until_return_[i].ends) * on_return;
         from_start_ = chances[0];
         chances[return_row_] = on_return;
     }
 
-    /// The first row's chance, roughly, with `horizon` left.
-    double chance_at_start(double horizon, double payoff_weight, double elsewhere) {
-        std::vector<double> chances(rows_.size());
-        restart();
-        step(chances, 1 / horizon, payoff_weight, elsewhere, most_trial_operations);
-        return from_start_;
+    /// Roughly, with `horizon` left: the chances of the goal and of leaving the graph, from the start at which leaving
+    /// counts for most. If nothing leaves, only whether the first is above 0 matters, and it is not worked out.
+    std::pair<double, double> reaches_and_escapes(double horizon) {
+        if (std::ranges::all_of(rows_, [](const Flows& flows) { return flows.escaping == 0; }))
+            return {depth_ > 0 ? 1 : 0, 0};
+        const std::vector<double> reaches = chances_at_start(horizon, 1, 0);
+        const std::vector<double> escapes = chances_at_start(horizon, 0, 1);
+        StateId worst = 0;
+        for (const StateId start : graph_.other_starts) {
+            const StateId row = graph_.row_of[start];
+            if (row != MarkingGraph::none && escapes[row] / reaches[row] > escapes[worst] / reaches[worst]) worst = row;
+        }
+        return {reaches[worst], escapes[worst]};
     }
 
     void restart() { std::fill(until_return_.begin(), until_return_.end(), Excursion()); }
 
 private:
     struct Link {
+        /// A position in `order_`.
         StateId to = 0;
         double flow = 0;
     };
 
-    /// A row's edges to other rows, except the return row, and its sums of flows: in all, into failure, times the
-    /// payoffs, and into markings without a row.
+    /// How many edges a row has to other rows, except the return row, and its sums of flows: in all, into failure,
+    /// times the payoffs, and into markings without a row.
     struct Flows {
-        Range links;
+        std::uint32_t links = 0;
+        bool stable = true;
         double total = 0;
         double reaching = 0;
         double payoff = 0;
@@ -121,18 +147,34 @@ private:
         double ends = 0;
     };
 
+    /// A row's equation in one time step: its excursion is `scale` times the sum of `constant` and its links' terms.
+    struct Terms {
+        Excursion constant;
+        double scale = 1;
+        std::uint32_t links = 0;
+    };
+
+    std::vector<double> chances_at_start(double horizon, double payoff_weight, double elsewhere) {
+        std::vector<double> chances(rows_.size());
+        restart();
+        step(chances, 1 / horizon, payoff_weight, elsewhere, {0, most_trial_operations});
+        chances[0] = from_start_;
+        return chances;
+    }
+
     void add_row(StateId row) {
-        Flows& flows = rows_[row];
-        flows.links.first = static_cast<std::uint32_t>(links_.size());
+        Flows& flows = rows_.emplace_back();
+        flows.stable = graph_.rows[row].stable;
         for (const Edge& edge : graph_.rows[row].edges.of(graph_.edges)) {
             const StateId next = graph_.row_after(edge);
             flows.payoff += edge.flow * edge.payoff;
             if (next == row && row != return_row_) continue;
             flows.total += edge.flow;
             if (next == MarkingGraph::none) (edge.fails() ? flows.reaching : flows.escaping) += edge.flow;
-            if (next != MarkingGraph::none && next != return_row_) links_.push_back({next, edge.flow});
+            if (next == MarkingGraph::none || next == return_row_) continue;
+            links_.push_back({position_[next], edge.flow});
+            ++flows.links;
         }
-        flows.links.count = static_cast<std::uint32_t>(links_.size()) - flows.links.first;
     }
 
     // Rows nearest to the goal come first, so that one sweep carries a chance along the whole of each likeliest path.
@@ -140,18 +182,22 @@ private:
         struct Cost {
             double value = 0;
         };
-        const auto goal = static_cast<StateId>(rows_.size());
+        const auto goal = static_cast<StateId>(graph_.rows.size());
         std::vector<std::pair<StateId, StateId>> backwards;
         std::vector<Cost> costs;
-        const auto add = [&](StateId row, StateId to, double flow) {
-            backwards.emplace_back(to, row);
-            costs.push_back({least_edge_cost + std::max(0.0, std::log(rows_[row].total) - std::log(flow))});
-        };
         for (StateId row = 0; row < goal; ++row) {
-            for (const Edge& edge : graph_.rows[row].edges.of(graph_.edges)) {
+            const std::span<const Edge> edges = graph_.rows[row].edges.of(graph_.edges);
+            double total = 0;
+            for (const Edge& edge : edges) total += graph_.row_after(edge) != row || row == return_row_ ? edge.flow : 0;
+            const double log_total = std::log(total);
+            const auto add = [&](StateId to, double flow) {
+                backwards.emplace_back(to, row);
+                costs.push_back({least_edge_cost + std::max(0.0, log_total - std::log(flow))});
+            };
+            for (const Edge& edge : edges) {
                 const StateId next = graph_.row_after(edge);
-                if (edge.payoff > 0) add(row, goal, edge.flow);
-                if (next != MarkingGraph::none && next != row) add(row, next, edge.flow);
+                if (edge.payoff > 0) add(goal, edge.flow);
+                if (next != MarkingGraph::none && next != row) add(next, edge.flow);
             }
         }
         const boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, Cost, boost::no_property,
@@ -168,25 +214,43 @@ private:
         std::iota(order_.begin(), order_.end(), 0);
         std::stable_sort(order_.begin(), order_.end(),
                          [&](StateId a, StateId b) { return distances[a] < distances[b]; });
+        position_.resize(goal);
+        for (StateId i = 0; i < goal; ++i) position_[order_[i]] = i;
+    }
+
+    void converge(Effort effort) {
+        double last_change = never;
+        for (double done = 0; done < std::max(effort.most, least_sweeps * static_cast<double>(size()));) {
+            ProgressGuard::heed(stop_);
+            const double change = sweep();
+            done += static_cast<double>(size());
+            // If the changes shrink geometrically by a ratio q, the error left is about change / (1 - q).
+            const double allowed = done < effort.fine ? tolerance : rough_tolerance;
+            if (change <= rounding_change || (last_change < never && change < allowed * (1 - change / last_change)))
+                return;
+            last_change = change;
+        }
     }
 
     // Returns the largest relative change.
-    double sweep(const std::vector<double>& earlier, double expiry, double payoff_weight, double elsewhere) {
+    double sweep() {
         double change = 0;
-        for (const StateId row : order_) {
-            const Flows& flows = rows_[row];
-            const double expiring = graph_.rows[row].stable ? expiry : 0;
-            Excursion excursion{expiring * earlier[row] + payoff_weight * flows.payoff + elsewhere * flows.escaping,
-                                expiring + flows.reaching + flows.escaping};
-            for (const auto& [to, flow] : flows.links.of(links_)) {
-                excursion.gain += flow * until_return_[to].gain;
-                excursion.ends += flow * until_return_[to].ends;
+        const auto note = [&change](double value, double old) {
+            if (std::abs(value - old) > change * value && value > 0) change = std::abs(value - old) / value;
+        };
+        const Link* link = links_.data();
+        Excursion* const excursions = until_return_.data();
+        Excursion* current = excursions;
+        for (const Terms& terms : terms_) {
+            Excursion sum = terms.constant;
+            for (const Link* end = link + terms.links; link != end; ++link) {
+                sum.gain += link->flow * excursions[link->to].gain;
+                sum.ends += link->flow * excursions[link->to].ends;
             }
-            const double total = flows.total + expiring;
-            excursion = total > 0 ? Excursion{excursion.gain / total, excursion.ends / total} : Excursion{0, 1};
-            const Excursion old = std::exchange(until_return_[row], excursion);
-            if (excursion.gain > 0) change = std::max(change, std::abs(excursion.gain - old.gain) / excursion.gain);
-            if (excursion.ends > 0) change = std::max(change, std::abs(excursion.ends - old.ends) / excursion.ends);
+            sum = {sum.gain * terms.scale, sum.ends * terms.scale};
+            const Excursion old = std::exchange(*current++, sum);
+            note(sum.gain, old.gain);
+            note(sum.ends, old.ends);
         }
         return change;
     }
@@ -194,11 +258,15 @@ private:
     const MarkingGraph& graph_;
     double continue_probability_;
     const std::atomic<bool>* stop_;
+    StateId return_row_ = 0;
+    /// The rows in the order of a sweep, and each row's position in it.
+    std::vector<StateId> order_;
+    std::vector<StateId> position_;
+    std::size_t depth_ = 0;
+    /// These are all in that order, so that a sweep reads its memory from end to end.
     std::vector<Flows> rows_;
     std::vector<Link> links_;
-    StateId return_row_ = 0;
-    std::vector<StateId> order_;
-    std::size_t depth_ = 0;
+    std::vector<Terms> terms_;
     std::vector<Excursion> until_return_;
     /// The first row's h at the start of a path. Its entry in `chances` may differ, being h on returning to it.
     double from_start_ = 0;
@@ -228,10 +296,19 @@ void solve_columns(ChanceSolver& solver, std::size_t rows, ChanceTable& table) {
         const double span = column + 1 == table.columns ? left : left * (1 - ChanceTable::shrink);
         for (std::size_t i = 0; i < steps; ++i) {
             solver.step(chances, static_cast<double>(steps) / span, 1, table.elsewhere,
-                        most_operations / static_cast<double>(steps * table.columns));
+                        {most_fine_operations, most_operations / static_cast<double>(steps * table.columns)});
         }
         for (std::size_t row = 0; row < rows; ++row) table.chances[row * table.columns + column] = chances[row];
     }
+}
+
+// Whether a graph seems unable to bring the chance that `escapes` down to what is `allowed` within its room.
+bool is_out_of_reach(const GraphBuilder& builder, double escapes, double allowed) {
+    const double used = builder.share_of_room_used();
+    if (allowed == 0) return used >= share_to_meet_goal;
+    const double growth_left = -std::log(used) / std::log(static_cast<double>(builder.graph.rows.size()));
+    return used >= share_before_judging &&
+           std::pow(std::min(escapes, 1.0), 1 + optimism_of_forecast * growth_left) > allowed;
 }
 
 }  // namespace
@@ -256,7 +333,7 @@ Expectation ChanceTable::expectation(const Net& net) const {
     for (std::size_t row = 0; row < graph.rows.size(); ++row) {
         for (const Edge& edge : graph.rows[row].edges.of(graph.edges)) {
             const ActivityId a = edge.activity;
-            if (listed[a] || !net.is_timed(a) || net.timings[a].is_markovian()) continue;
+            if (listed[a] || graph.coding.is_exact_for(net, a)) continue;
             listed[a] = value_of(edge, 0) > chances[row * columns];
             if (listed[a]) expected.guessed.push_back(a);
         }
@@ -264,25 +341,34 @@ Expectation ChanceTable::expectation(const Net& net) const {
     return expected;
 }
 
-std::optional<ChanceTable> search_chances(const Net& net, const Goal& goal, std::span<const double> start,
-                                          double continue_probability, const StandIns& learnt,
-                                          const std::atomic<bool>* stop) {
-    GraphBuilder graph_builder(net, goal, stop, &learnt);
-    if (!graph_builder.add_root(start)) return std::nullopt;
+std::optional<ChanceTable> search_chances(const ChanceSearch& search, StateCoding coding,
+                                          const AbandonsSearch& abandons, std::size_t least_rows) {
+    const Goal& goal = search.goal;
+    // With stages the graph itself tells the returns that end a regenerative cycle from those that do not.
+    const bool knows_ends = coding.cycles_end_afresh && coding.is_exact(search.net);
+    const double continue_probability = goal.horizon < never ? 1 : (knows_ends ? 0 : search.continue_probability);
+    GraphBuilder graph_builder(search.net, goal, std::move(coding), search.stop, &search.learnt);
+    if (!graph_builder.add_root(search.start)) return std::nullopt;
     const double distant = goal.accumulates() ? graph_builder.largest_distant_payoff() : 0;
-    for (std::size_t rows = first_rows;; rows *= 2) {
+    const MarkingGraph& graph = graph_builder.graph;
+    for (std::size_t rows = std::max(first_rows, least_rows);; rows *= 2) {
         const bool can_grow = graph_builder.grow(rows);
-        const MarkingGraph& graph = graph_builder.graph;
-        if (graph.rows.empty()) return std::nullopt;
+        const auto is_abandoned = [&](bool out_of_reach) { return abandons && abandons(graph, out_of_reach); };
+        if (graph.rows.empty() || is_abandoned(false)) return std::nullopt;
         const double best = largest_payoff(graph);
-        if (best == 0 && can_grow) continue;
-        if (best == 0) return std::nullopt;
-        ChanceSolver solver(graph, goal.horizon < never ? 1 : continue_probability, stop);
-        const double reaches = solver.chance_at_start(goal.horizon, 1, 0);
-        const double escapes = solver.chance_at_start(goal.horizon, 0, 1);
+        if (best == 0) {
+            if (!can_grow || (is_out_of_reach(graph_builder, 1, 0) && is_abandoned(true))) return std::nullopt;
+            continue;
+        }
+        ChanceSolver solver(graph, continue_probability, search.stop);
+        const auto [reaches, escapes] = solver.reaches_and_escapes(goal.horizon);
         const double most = std::max(best, distant);
         const bool settled = escapes * most <= negligible_escape * reaches;
-        if (!settled && can_grow) continue;
+        if (!settled && can_grow) {
+            if (is_out_of_reach(graph_builder, escapes, negligible_escape * reaches / best) && is_abandoned(true))
+                return std::nullopt;
+            continue;
+        }
         if (!(reaches > 0)) return std::nullopt;
         ChanceTable table;
         table.horizon = goal.horizon;
@@ -297,8 +383,8 @@ std::optional<ChanceTable> search_chances(const Net& net, const Goal& goal, std:
 bool agrees_with_net(const ChanceTable& table) {
     if (table.graph.rows.empty()) return false;
     ChanceSolver solver(table.graph, table.horizon < never ? 1 : 0, nullptr);
-    const double escapes = solver.chance_at_start(table.horizon, 0, largest_payoff(table.graph));
-    if (!(escapes <= escape_allowance * negligible_escape * solver.chance_at_start(table.horizon, 1, 0))) return false;
+    const auto [reaches, escapes] = solver.reaches_and_escapes(table.horizon);
+    if (!(escapes * largest_payoff(table.graph) <= escape_allowance * negligible_escape * reaches)) return false;
     ChanceTable fresh{{}, table.horizon, table.elsewhere, 1, {}, true};
     solve_columns(solver, table.graph.rows.size(), fresh);
     return std::ranges::equal(fresh.chances, table.chances,

@@ -8,6 +8,7 @@
 // with h(x, 0) = 0; in a cycle the left side is 0. See table_guide.hpp for how h becomes a change of measure.
 
 #include <atomic>
+#include <functional>
 #include <vector>
 
 #include "engine/simulation/change_of_measure.hpp"
@@ -37,12 +38,28 @@ struct ChanceTable {
     bool closed = false;
 };
 
-/// Searches from `start` until the markings beyond the search cannot matter, or as far as its limits allow, and solves
-/// the stand-in Markov chain. A cycle ends on coming back to `start`, except with probability `continue_probability`.
-/// Nothing if no way to the goal was found.
-std::optional<ChanceTable> search_chances(const Net& net, const Goal& goal, std::span<const double> start,
-                                          double continue_probability, const StandIns& learnt,
-                                          const std::atomic<bool>* stop);
+/// What the searches for one goal share.
+struct ChanceSearch {
+    const Net& net;
+    const Goal& goal;
+    std::span<const double> start;
+    /// A cycle ends on coming back to `start`, except with this probability.
+    double continue_probability = 0;
+    /// Whether the cycles are regenerative.
+    bool regenerates = false;
+    const StandIns& learnt;
+    const std::atomic<bool>* stop = nullptr;
+};
+
+/// Sees the graph each time that it has doubled, and again with `out_of_reach` if it seems unable to close within its
+/// limits.
+using AbandonsSearch = std::function<bool(const MarkingGraph& graph, bool out_of_reach)>;
+
+/// Searches from the start until the markings beyond the search cannot matter, or as far as its limits allow, and
+/// solves the stand-in Markov chain. Nothing if no way to the goal was found, or if it `abandons` the search.
+/// A caller that expects `least_rows` or more saves the trial solutions before that.
+std::optional<ChanceTable> search_chances(const ChanceSearch& search, StateCoding coding,
+                                          const AbandonsSearch& abandons = nullptr, std::size_t least_rows = 0);
 
 /// Whether a table that was read is about what a search of this net would give, and leaves out nothing that matters.
 bool agrees_with_net(const ChanceTable& table);

@@ -1,6 +1,7 @@
 #include "governor/auto/table/marking_graph.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <numeric>
 
 #include "engine/distribution/stand_in.hpp"
@@ -9,19 +10,20 @@
 namespace san {
 namespace {
 
-// These hold a search to about a second and 200 MB.
-constexpr std::size_t most_edges = 1'500'000;
-constexpr std::size_t most_rows = 200'000;
+// See GraphBuilder::most_rows.
+constexpr double most_edges = 1'500'000;
 constexpr double most_work = 2e8;
 // Work is counted in places read. These are the rough costs of adding an edge, finding a rate, and one integral.
 constexpr double work_of_edge = 60;
 constexpr ActivityId work_of_rate = 4;
 constexpr double work_of_integral = 20'000;
+// Sorting a part costs about as much as reading this many places.
+constexpr double work_of_sorting = 8;
 // The random walks only look for the order of magnitude of a payoff, so they are few and get 2% of the work.
 constexpr int random_walks = 20;
 constexpr int steps_a_walk = 200;
 constexpr double most_work_of_walks = most_work / 50;
-// A place that cannot affect the goal is not tracked. It gets so many tokens that taking some is never a fault.
+// More than any one step takes.
 constexpr double spare_tokens = 1e6;
 // A clock's age is traced back through at most so many markings; by then its rate has all but settled.
 constexpr unsigned most_outlasted = 64;
@@ -37,42 +39,86 @@ constexpr double most_payoff = 1e30;
 
 }  // namespace
 
-GraphBuilder::GraphBuilder(const Net& net, const Goal& goal, const std::atomic<bool>* stop, const StandIns* learnt)
-    : net_(net),
+std::vector<double> marking_with_spare_tokens(const Net& net) {
+    std::vector<double> places(net.initial_marking().begin(), net.initial_marking().end());
+    for (Slot slot = 0; slot < net.place_slots; ++slot)
+        places[slot] += net.place_at(slot).type == PlaceType::tokens ? spare_tokens : 0;
+    return places;
+}
+
+bool may_have_long_tail(const LawCode& law) {
+    return law.is_fixed() ? has_long_tail(*law.fixed) : law.kind != DistributionKind::exponential;
+}
+
+GraphBuilder::GraphBuilder(const Net& net, const Goal& goal, StateCoding coding, const std::atomic<bool>* stop,
+                           const StandIns* learnt)
+    : graph{std::move(coding), {}, {}, {}, {}, std::vector<bool>(net.timed_count()), {}},
+      net_(net),
       goal_(goal),
       stop_(stop),
       learnt_(learnt),
       marking_(net),
-      whole_(net.initial_marking().begin(), net.initial_marking().end()) {
-    for (const Net::Timing& timing : net.timings) {
-        fixed_rates_.push_back(timing.law.is_fixed() ? stand_in_rate(*timing.law.fixed, goal.horizon) : 0);
-        long_tailed_.push_back(timing.law.is_fixed() ? has_long_tail(*timing.law.fixed)
-                                                     : timing.law.kind != DistributionKind::exponential);
+      stages_(graph.coding.staged.size()),
+      encoder_(graph.coding),
+      whole_(marking_with_spare_tokens(net)) {
+    for (ActivityId a = 0; a < net.timed_count(); ++a) {
+        const LawCode& law = net.timings[a].law;
+        fixed_rates_.push_back(law.is_fixed() ? stand_in_rate(*law.fixed, goal.horizon) : 0);
+        long_tailed_.push_back(!graph.coding.staged_number(a) && may_have_long_tail(law));
     }
-    graph.slowed.resize(net.timed_count());
-    for (Slot slot = 0; slot < net.place_slots; ++slot)
-        whole_[slot] += net.place_at(slot).type == PlaceType::tokens ? spare_tokens : 0;
+    for (const AlikeParts& group : graph.coding.alike)
+        work_an_edge_ += work_of_sorting * static_cast<double>(group.parts.size());
+    work_an_edge_ += work_of_edge + static_cast<double>(whole_.size() + stages_.size());
 }
 
-bool GraphBuilder::has_room() const {
-    return graph.edges.size() < most_edges && graph.rows.size() < most_rows && work_ < most_work;
+double GraphBuilder::share_of_room_used() const {
+    return std::max({static_cast<double>(graph.edges.size()) / most_edges,
+                     static_cast<double>(graph.rows.size()) / most_rows, work_ / most_work});
 }
 
-std::optional<StateId> GraphBuilder::add_root(std::span<const double> places) {
+std::optional<StateId> GraphBuilder::add_root(std::span<const double> places, std::span<const double> stages) {
     marking_.assign(places);
+    std::fill(std::ranges::copy(stages, stages_.begin()).out, stages_.end(), StateCoding::idle);
     if (!goal_.accumulates() && goal_.reached(marking_)) return std::nullopt;
-    const StateId root = add_marking();
+    // New clocks end a cycle, and older ones in their first stages do not, so the start has a state for each.
+    const bool is_first = likeliest_.empty();
+    if (is_first && graph.coding.cycles_end_afresh) relax(add_state(), 0);
+    const StateId root = add_marking(false);
     relax(root, 0);
-    return root;
+    return is_first ? 0 : root;
 }
 
-StateId GraphBuilder::add_marking() {
-    const StateId marking = graph.markings.add(goal_.relevant.project(marking_.places(), kept_));
+StateId GraphBuilder::add_state() {
+    const StateId marking = graph.markings.add(encoder_.encode(marking_.places(), stages_));
     if (marking == likeliest_.size()) {
         likeliest_.push_back({never, marking_.stable()});
         graph.row_of.push_back(MarkingGraph::none);
     }
     return marking;
+}
+
+StateId GraphBuilder::add_marking(bool completed) {
+    if (stages_.empty()) return add_state();
+    const bool all_new = std::ranges::count(stages_, StateCoding::idle) == std::ssize(stages_);
+    start_clocks();
+    const std::size_t known = likeliest_.size();
+    const StateId marking = add_state();
+    if (goal_.horizon < never) return marking;
+    const auto place = [&](Slot slot) { return marking_.places()[slot]; };
+    if (start_places_.empty()) std::ranges::transform(graph.coding.places, std::back_inserter(start_places_), place);
+    if (!std::ranges::equal(graph.coding.places, start_places_, {}, place)) return marking;
+    if (graph.coding.cycles_end_afresh) return completed && all_new ? 0 : marking;
+    if (marking == known) {
+        graph.other_starts.push_back(marking);
+        relax(marking, 0);
+    }
+    return completed ? 0 : marking;
+}
+
+void GraphBuilder::start_clocks() {
+    for (std::size_t i = 0; i < stages_.size() && marking_.stable(); ++i) {
+        if (stages_[i] == StateCoding::idle && marking_.enabled(graph.coding.staged[i].activity)) stages_[i] = 0;
+    }
 }
 
 void GraphBuilder::relax(StateId marking, double cost, StateId from, ActivityId by) {
@@ -99,8 +145,16 @@ void GraphBuilder::expand_unstable() {
 
 void GraphBuilder::load(StateId marking) {
     graph.markings.get(marking, kept_);
-    for (std::size_t i = 0; i < kept_.size(); ++i) whole_[goal_.relevant.places[i]] = kept_[i];
+    for (std::size_t i = 0; i < graph.coding.places.size(); ++i) whole_[graph.coding.places[i]] = kept_[i];
+    restore();
+    if (marking != 0) return;
+    start_clocks();
+    std::ranges::copy(stages_, std::span(kept_).last(stages_.size()).begin());
+}
+
+void GraphBuilder::restore() {
     marking_.assign(whole_);
+    std::ranges::copy(std::span(kept_).last(stages_.size()), stages_.begin());
 }
 
 void GraphBuilder::expand(StateId marking) {
@@ -111,7 +165,7 @@ void GraphBuilder::expand(StateId marking) {
         load(marking);
         list_rates();
         if (likeliest_[marking].stable) allow_for_ages(marking);
-        for (const auto& [rate, a] : rates_) add_edges(a, rate);
+        for (const Enabled& enabled : rates_) add_edges(enabled);
     } catch (const ModelFault&) {
         // The true timing may make this marking unreachable. If not, the path that reaches it will report the fault.
         graph.edges.resize(edges.first);
@@ -131,6 +185,8 @@ void GraphBuilder::expand(StateId marking) {
 double GraphBuilder::rate_of(ActivityId a) {
     const Net::Timing& timing = net_.timings[a];
     if (!goal_.relevant.activities[a] || !marking_.enabled(a)) return 0;
+    if (const std::optional<std::size_t> number = graph.coding.staged_number(a))
+        return graph.coding.staged[*number].stages.rates[static_cast<std::size_t>(std::max(0.0, stages_[*number]))];
     if (timing.law.is_fixed()) return fixed_rates_[a];
     const double rate = stand_in_rate(marking_.law(timing.law), goal_.horizon);
     // A general clock may have been drawn in another marking, so it can complete even if its rate here is 0.
@@ -140,26 +196,40 @@ double GraphBuilder::rate_of(ActivityId a) {
 void GraphBuilder::list_rates() {
     rates_.clear();
     work_ += work_of_rate * net_.timed_count();
+    if (!graph.coding.alike.empty()) encoder_.encode(marking_.places(), stages_);
+    const auto add = [&](ActivityId a, double rate) {
+        if (rate != 0) rates_.push_back({rate, encoder_.representative(a), a});
+    };
     if (marking_.stable()) {
-        for (ActivityId a = 0; a < net_.timed_count(); ++a) rates_.emplace_back(rate_of(a), a);
+        for (ActivityId a = 0; a < net_.timed_count(); ++a) add(a, rate_of(a));
         if (const std::optional<StateId> seen =
                 learnt_ != nullptr ? learnt_->find_marking(kept_, key_) : std::nullopt) {
-            for (auto& [rate, a] : rates_) rate = rate > 0 ? learnt_->rate(*seen, a).value_or(rate) : 0;
+            for (auto& [rate, representative, a] : rates_) rate = learnt_->rate(*seen, representative).value_or(rate);
         }
     } else {
         const std::span<const ActivityId> contenders = marking_.contenders();
         const std::span<const double> weights = marking_.weights(contenders);
-        for (std::size_t i = 0; i < contenders.size(); ++i) rates_.emplace_back(weights[i], contenders[i]);
+        for (std::size_t i = 0; i < contenders.size(); ++i) add(contenders[i], weights[i]);
     }
-    std::erase_if(rates_, [](const auto& rate) { return rate.first == 0; });
+    if (!graph.coding.alike.empty()) merge_alike();
     std::sort(rates_.begin(), rates_.end(), std::greater<>());
+}
+
+void GraphBuilder::merge_alike() {
+    std::ranges::sort(rates_, {},
+                      [](const Enabled& enabled) { return std::pair(enabled.representative, enabled.activity); });
+    for (std::size_t i = rates_.size(); i-- > 1;) {
+        if (rates_[i].representative == rates_[i - 1].representative)
+            rates_[i - 1].rate += std::exchange(rates_[i].rate, 0);
+    }
+    std::erase_if(rates_, [](const Enabled& enabled) { return enabled.rate == 0; });
 }
 
 // Lowers the rates of clocks with long tails to their hazard at their likely age. The rate 1 / mean can understate by
 // many orders the chance that many events fall within one such time. A way to fail would then get no paths, and no
 // pilot could correct it. The rates are not sorted again.
 void GraphBuilder::allow_for_ages(StateId marking) {
-    for (auto& [rate, a] : rates_) {
+    for (auto& [rate, representative, a] : rates_) {
         const double aged = long_tailed_[a] ? rate_at_age(a, marking) : never;
         if (aged < rate) graph.slowed[a] = true;
         rate = std::min(rate, aged);
@@ -199,18 +269,17 @@ double GraphBuilder::rate_at_age(ActivityId a, StateId marking) {
     return known->second;
 }
 
-void GraphBuilder::add_edges(ActivityId a, double rate) {
-    const std::span<const double> cases = marking_.case_probabilities(a);
-    cases_.assign(cases.begin(), cases.end());
-    const double impulse = goal_.impulse(a, marking_);
-    for (std::uint32_t option = 0; option < cases_.size(); ++option) {
-        if (rate * cases_[option] == 0) continue;
-        MarkingGraph::Edge edge{a, option, MarkingGraph::none, 0, cases_[option], rate * cases_[option]};
-        work_ += work_of_edge + static_cast<double>(whole_.size());
+void GraphBuilder::add_edges(const Enabled& enabled) {
+    const ActivityId a = enabled.activity;
+    const auto add = [&](std::uint32_t option, double probability, double impulse) {
+        if (enabled.rate * probability == 0) return;
+        MarkingGraph::Edge edge{enabled.representative,    option, MarkingGraph::none, 0, probability,
+                                enabled.rate * probability};
+        work_ += work_an_edge_;
         try {
-            marking_.complete(a, option);
+            take_step(a, option);
             double payoff = !goal_.accumulates() && goal_.reached(marking_) ? 1 : 0;
-            if (payoff == 0) edge.to = add_marking();
+            if (payoff == 0) edge.to = add_marking(option != MarkingGraph::Edge::next_stage);
             // Marking 0 starts the next cycle, so what is earned there does not count.
             if (goal_.accumulates()) payoff = impulse + (edge.to != 0 ? reward_of_stay() : 0);
             if (payoff > 0) edge.payoff = static_cast<float>(std::clamp(payoff, least_payoff, most_payoff));
@@ -218,7 +287,31 @@ void GraphBuilder::add_edges(ActivityId a, double rate) {
             // As in `expand`.
         }
         graph.edges.push_back(edge);
-        marking_.assign(whole_);
+        restore();
+    };
+    const std::optional<std::size_t> number = graph.coding.staged_number(a);
+    const double goes_on =
+        number ? graph.coding.staged[*number].stages.goes_on[static_cast<std::size_t>(stages_[*number])] : 0;
+    add(MarkingGraph::Edge::next_stage, goes_on, 0);
+    if (goes_on == 1) return;
+    const std::span<const double> cases = marking_.case_probabilities(a);
+    cases_.assign(cases.begin(), cases.end());
+    const double impulse = goal_.impulse(a, marking_);
+    for (std::uint32_t option = 0; option < cases_.size(); ++option)
+        add(option, (1 - goes_on) * cases_[option], impulse);
+}
+
+// As in a path, a clock is aborted only in a stable marking, and one that resumes keeps its stage.
+void GraphBuilder::take_step(ActivityId a, std::uint32_t option) {
+    const bool goes_on = option == MarkingGraph::Edge::next_stage;
+    if (const std::optional<std::size_t> number = graph.coding.staged_number(a))
+        stages_[*number] = goes_on ? stages_[*number] + 1 : StateCoding::idle;
+    if (goes_on) return;
+    marking_.complete(a, option);
+    for (std::size_t i = 0; i < stages_.size() && marking_.stable(); ++i) {
+        const ActivityId staged = graph.coding.staged[i].activity;
+        const bool keeps = stages_[i] == StateCoding::idle || (stages_[i] > 0 && net_.timings[staged].resumes);
+        if (!keeps && !marking_.enabled(staged)) stages_[i] = StateCoding::idle;
     }
 }
 
@@ -238,7 +331,7 @@ double GraphBuilder::largest_distant_payoff() {
     const auto step = [&] {
         list_rates();
         if (rates_.empty()) return false;
-        const ActivityId a = rates_[random() % rates_.size()].second;
+        const ActivityId a = rates_[random() % rates_.size()].activity;
         cases_.clear();
         for (const double probability : marking_.case_probabilities(a)) cases_.push_back(probability > 0 ? 1 : 0);
         const double impulse = goal_.impulse(a, marking_);

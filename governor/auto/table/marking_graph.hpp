@@ -1,8 +1,8 @@
 #pragma once
 
 // The likeliest part of a net's marking graph, unstable markings included, as a Markov chain: an exponential rate
-// stands in for each general activity. Markings keep only the places that can affect the goal. A marking has a row once
-// its outgoing edges have been listed.
+// stands in for each general activity that is not followed stage by stage. Markings are kept as the states of a
+// StateCoding. A marking has a row once its outgoing edges have been listed.
 
 #include <atomic>
 #include <map>
@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "engine/net/marking_store.hpp"
-#include "governor/auto/goal.hpp"
 #include "governor/auto/table/stand_ins.hpp"
+#include "governor/auto/table/state_coding.hpp"
 
 namespace san {
 
@@ -20,6 +20,10 @@ struct MarkingGraph {
     static constexpr StateId none = ~StateId{0};
 
     struct Edge {
+        /// In place of a case: the activity's clock only goes on to its next stage.
+        static constexpr std::uint32_t next_stage = ~std::uint32_t{0};
+
+        /// Among alike parts in the same state, one activity represents them all.
         ActivityId activity = 0;
         std::uint32_t chosen_case = 0;
         /// `none` if it ends in failure, or meets a fault.
@@ -27,7 +31,7 @@ struct MarkingGraph {
         /// 1 if it ends in failure; for a reward, its impulse plus about what is earned in the marking that it enters.
         float payoff = 0;
         double probability = 1;
-        /// The stand-in rate or the weight, times the probability.
+        /// The stand-in rate or the weight of all that it represents, times the probability.
         double flow = 0;
 
         [[nodiscard]] bool fails() const { return to == none && payoff > 0; }
@@ -43,22 +47,35 @@ struct MarkingGraph {
     /// `none` if the edge leads to no row.
     [[nodiscard]] StateId row_after(const Edge& edge) const { return edge.to == none ? none : row_of[edge.to]; }
 
+    StateCoding coding;
     MarkingStore markings;
     std::vector<StateId> row_of;
     std::vector<Row> rows;
     std::vector<Edge> edges;
     /// By timed activity: whether its rate was lowered anywhere for the time that its clock has run.
     std::vector<bool> slowed;
+    /// A completion that ends a cycle leads to marking 0. An A-cycle may also start in these states, which differ from
+    /// that only in their stages.
+    std::vector<StateId> other_starts;
 };
+
+/// The initial marking, with so many tokens added that taking some from a place that is not tracked is never a fault.
+std::vector<double> marking_with_spare_tokens(const Net& net);
+bool may_have_long_tail(const LawCode& law);
 
 /// Grows a MarkingGraph, in the order of the likeliest path to each marking. This is Dijkstra's search, made by hand
 /// because the graph is found as it goes, rates depend on the path taken, and the search must pause and resume.
 class GraphBuilder {
 public:
-    GraphBuilder(const Net& net, const Goal& goal, const std::atomic<bool>* stop, const StandIns* learnt = nullptr);
+    /// With the limits on edges and work, this holds a search to about a second and 200 MB.
+    static constexpr std::size_t most_rows = 200'000;
 
-    /// Queues a marking to start from, given by all its places. Nothing if it is a failed one.
-    std::optional<StateId> add_root(std::span<const double> places);
+    GraphBuilder(const Net& net, const Goal& goal, StateCoding coding, const std::atomic<bool>* stop,
+                 const StandIns* learnt = nullptr);
+
+    /// Queues a marking to start from, given by all its places. Nothing if it is a failed one. An enabled clock
+    /// that is idle in `stages`, or missing there, starts its first stage.
+    std::optional<StateId> add_root(std::span<const double> places, std::span<const double> stages = {});
     /// Expands markings until there are so many rows. False if it stopped short, at the end or at its limits.
     bool grow(std::size_t rows);
     /// Gives the marking a row, if it has none.
@@ -67,6 +84,8 @@ public:
     void expand_unstable();
     /// The largest payoff of a step on some random walks from the root. They ignore rates, to get far beyond the graph.
     double largest_distant_payoff();
+    /// How near the graph is to its limits, from 0 to 1.
+    [[nodiscard]] double share_of_room_used() const;
 
     MarkingGraph graph;
 
@@ -79,24 +98,40 @@ private:
         StateId from = MarkingGraph::none;
         ActivityId by = 0;
     };
+    struct Enabled {
+        /// Summed over the activities that have this representative, of which `activity` is one.
+        double rate = 0;
+        ActivityId representative = 0;
+        ActivityId activity = 0;
+
+        auto operator<=>(const Enabled&) const = default;
+    };
     using Queued = std::pair<double, StateId>;
 
-    [[nodiscard]] bool has_room() const;
-    StateId add_marking();
+    [[nodiscard]] bool has_room() const { return share_of_room_used() < 1; }
+    StateId add_state();
+    StateId add_marking(bool completed);
+    void start_clocks();
     void relax(StateId marking, double cost, StateId from = MarkingGraph::none, ActivityId by = 0);
     void list_rates();
+    void merge_alike();
     void allow_for_ages(StateId marking);
     double rate_at_age(ActivityId a, StateId marking);
     double rate_of(ActivityId a);
-    void add_edges(ActivityId a, double rate);
+    void add_edges(const Enabled& enabled);
+    void take_step(ActivityId a, std::uint32_t option);
     double reward_of_stay();
     void load(StateId marking);
+    void restore();
 
     const Net& net_;
     const Goal& goal_;
     const std::atomic<bool>* stop_;
     const StandIns* learnt_;
     Marking marking_;
+    /// The stages that go with `marking_`.
+    std::vector<double> stages_;
+    StateEncoder encoder_;
     /// By timed activity: its stand-in rate if its law is fixed, and whether its law may have a long tail.
     std::vector<double> fixed_rates_;
     std::vector<bool> long_tailed_;
@@ -104,12 +139,16 @@ private:
     std::map<std::tuple<ActivityId, unsigned, long, long>, double> aged_rates_;
     std::vector<LikeliestPath> likeliest_;
     std::priority_queue<Queued, std::vector<Queued>, std::greater<>> queue_;
+    double work_an_edge_ = 0;
     double work_ = 0;
+    /// The marking last loaded: all its places, and its state.
     std::vector<double> whole_;
     std::vector<double> kept_;
+    /// The places of marking 0, if it starts a cycle and states have stages.
+    std::vector<double> start_places_;
     std::vector<double> cases_;
     std::string key_;
-    std::vector<std::pair<double, ActivityId>> rates_;
+    std::vector<Enabled> rates_;
 };
 
 }  // namespace san

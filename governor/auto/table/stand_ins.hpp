@@ -15,7 +15,7 @@ namespace san {
 
 class StandIns {
 public:
-    /// Returns the number of a marking, given by the places that can affect the goal.
+    /// Returns the number of a marking, given as the state of a StateCoding.
     StateId add_marking(std::span<const double> places) { return markings_.add(places); }
     [[nodiscard]] std::optional<StateId> find_marking(std::span<const double> places, std::string& buffer) const {
         return markings_.find(places, buffer);

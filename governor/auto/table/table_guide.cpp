@@ -27,31 +27,77 @@ constexpr double most_windows_to_wait = 200;
 constexpr double last_column_decay = 3;
 // A clock with a larger factor is biased enough for a change in its hazard to matter.
 constexpr double strong_factor = 1.5;
-// An excess flow that gives fewer events than this in a window is too small to shorten a stage for.
+// An excess flow that gives fewer events than this in a window is too small to shorten a period for.
 constexpr double least_excess_flow = 1e-7;
-// A stage is half a window, so that the factors follow the ages. But the window shrinks without end as a clock nears a
-// fixed limit, and so would the stages. After it has shrunk markedly a few times, one stage covers the limit.
-constexpr double windows_a_stage = 0.5;
+// A period is half a window, so that the factors follow the ages. But the window shrinks without end as a clock nears a
+// fixed limit, and so would the periods. After it has shrunk markedly a few times, one period covers the limit.
+constexpr double windows_a_period = 0.5;
 constexpr double marked_shrinking = 0.75;
-constexpr int most_shrinking_stages = 3;
-constexpr double windows_a_last_stage = 2;
-// A hastened clock may gather this many times the hazard that was planned for it in a stage. A wearing part's hazard
-// rises within the stage, so a tighter limit would hold it back needlessly.
+constexpr int most_shrinking_periods = 3;
+constexpr double windows_a_last_period = 2;
+// A hastened clock may gather this many times the hazard that was planned for it in a period. A wearing part's hazard
+// rises within the period, so a tighter limit would hold it back needlessly.
 constexpr double most_beyond_plan = 3;
 // The way to failure is followed for at most so many steps; by then a long-tailed clock's rate has all but settled.
 constexpr int most_steps_ahead = 64;
+// Neither ending nor going on gets less than this probability after a stage, so that a uniform number can give both.
+constexpr double least_stage_share = 1e-9;
 
 }  // namespace
 
 TableGuide::TableGuide(const ChanceTable& table, const BiasStrength& strength)
-    : table_(table), strength_(strength), times_left_{table.horizon} {
+    : table_(table),
+      strength_(strength),
+      times_left_{table.horizon},
+      encoder_(table.graph.coding),
+      stages_(table.graph.coding.staged.size()) {
     while (times_left_.size() < table.columns) times_left_.push_back(times_left_.back() * ChanceTable::shrink);
 }
 
-void TableGuide::load(StateId row) {
-    row_ = row;
+StateId TableGuide::find_row(const Marking& marking, const Clocks* clocks) {
+    const MarkingGraph& graph = table_.graph;
+    for (std::size_t i = 0; i < stages_.size(); ++i) {
+        const ActivityId a = graph.coding.staged[i].activity;
+        const bool started = clocks != nullptr && (clocks->running(a) || clocks->stage(a) > 0);
+        stages_[i] = started ? clocks->stage(a) : StateCoding::idle;
+    }
+    state_ = encoder_.encode(marking.places(), stages_);
+    const std::optional<StateId> found = graph.markings.find(state_, key_);
+    return row_ = found ? graph.row_of[*found] : MarkingGraph::none;
+}
+
+void TableGuide::note_alike(ActivityId a) {
+    const ActivityId representative = encoder_.representative(a);
+    if (representative >= represented_.size()) represented_.resize(representative + 1);
+    if (represented_[representative].empty()) representatives_.push_back(representative);
+    represented_[representative].push_back(a);
+}
+
+// An activity that was noted but has no edges, as under a wrong lumping, keeps its true rate.
+void TableGuide::list_alike_edges() {
+    alike_edges_.clear();
+    for (std::size_t first = 0, end = 0; first < edges_.size(); first = end) {
+        const ActivityId representative = edges_[first].activity;
+        while (end < edges_.size() && edges_[end].activity == representative) ++end;
+        if (representative >= represented_.size()) continue;
+        const std::vector<ActivityId>& activities = represented_[representative];
+        for (const ActivityId a : activities) {
+            for (MarkingGraph::Edge edge : edges_.subspan(first, end - first)) {
+                edge.activity = a;
+                edge.flow /= static_cast<double>(activities.size());
+                alike_edges_.push_back(edge);
+            }
+        }
+    }
+    for (const ActivityId representative : representatives_) represented_[representative].clear();
+    representatives_.clear();
+    edges_ = alike_edges_;
+}
+
+void TableGuide::load() {
     long_stay_ = false;
-    edges_ = table_.graph.rows[row].edges.of(table_.graph.edges);
+    edges_ = table_.graph.rows[row_].edges.of(table_.graph.edges);
+    if (!table_.graph.coding.alike.empty()) list_alike_edges();
     enabled_.clear();
     for (std::uint32_t i = 0; i < edges_.size(); ++i) {
         if (i == 0 || edges_[i].activity != edges_[i - 1].activity) enabled_.push_back({edges_[i].activity, {i, 0}});
@@ -217,9 +263,9 @@ void TableGuide::set_factors(StateId row, double decay_rate, double pace) {
     }
 }
 
-// A stage is the time for which the factors are kept, although the true hazards change with age. The milder the bias,
+// A period is the time for which the factors are kept, although the true hazards change with age. The milder the bias,
 // the longer it may be.
-double TableGuide::stage_length(const Clocks& clocks, double window) {
+double TableGuide::period_length(const Clocks& clocks, double window) {
     double bias = 0;
     for (const EnabledActivity& enabled : enabled_) {
         const bool hastened = enabled.factor > strong_factor && !clocks.true_law(enabled.activity).memoryless();
@@ -230,31 +276,33 @@ double TableGuide::stage_length(const Clocks& clocks, double window) {
             });
         bias += hastened || will_matter ? 1 : window * enabled.rate * std::abs(enabled.factor - 1);
     }
-    if (window < marked_shrinking * std::exchange(last_window_, window)) ++shrinking_stages_;
-    return window * (shrinking_stages_ > most_shrinking_stages ? windows_a_last_stage : windows_a_stage) /
+    if (window < marked_shrinking * std::exchange(last_window_, window)) ++shrinking_periods_;
+    return window * (shrinking_periods_ > most_shrinking_periods ? windows_a_last_period : windows_a_period) /
            std::min(1.0, bias);
 }
 
 // A factor is the planned rate over an estimate of the true one. Were the estimate far too low, the clock would
 // complete on every path, and the paths on which it does not would be lost without a warning.
-void TableGuide::limit_factors(const Clocks& clocks, double stage) {
+void TableGuide::limit_factors(const Clocks& clocks, double period) {
     for (EnabledActivity& enabled : enabled_) {
         if (enabled.factor <= 1 || clocks.true_law(enabled.activity).memoryless()) continue;
-        const double hazard = clocks.true_law(enabled.activity).hazard_over(clocks.age(enabled.activity), stage);
-        const double allowed = most_beyond_plan * enabled.rate * stage;
+        const double hazard = clocks.true_law(enabled.activity).hazard_over(clocks.age(enabled.activity), period);
+        const double allowed = most_beyond_plan * enabled.rate * period;
         if (hazard > allowed && hazard < never) enabled.factor = std::max(1.0, enabled.factor * allowed / hazard);
     }
 }
 
-double TableGuide::weigh_clocks(StateId row, const Clocks& clocks, bool entered) {
+double TableGuide::weigh_clocks(const Clocks& clocks, bool entered) {
     if (entered) {
+        entered_at_ = clocks.now();
         last_window_ = 0;
-        shrinking_stages_ = 0;
+        shrinking_periods_ = 0;
     }
     const double horizon = table_.horizon < never ? clocks.horizon() : never;
     const auto column_end = [&] { return column_ + 1 < table_.columns ? horizon - times_left_[column_ + 1] : never; };
     while (clocks.now() >= column_end()) ++column_;
-    load(row);
+    if (!table_.graph.coding.alike.empty()) clocks.for_each_running([&](ActivityId a) { note_alike(a); });
+    load();
     const double left = horizon - clocks.now();
     const double window = window_ = estimate_rates(clocks, left);
     if (!(window > shortest_relative_window * clocks.now() && window > shortest_window)) {
@@ -262,25 +310,40 @@ double TableGuide::weigh_clocks(StateId row, const Clocks& clocks, bool entered)
         return never;
     }
     if (entered) earned_in_stay_ = earning_ > 0 ? earning_ * window : 0;
-    set_factors(row, decay_rate(row, left), due_.empty() ? 1 : strength_.pace);
+    set_factors(row_, decay_rate(row_, left), due_.empty() ? 1 : strength_.pace);
     if (!any_general_) return column_end();
-    const double stage = stage_length(clocks, window);
-    const double end = std::min(column_end(), clocks.now() + stage);
-    limit_factors(clocks, std::min({stage, end - clocks.now(), left}));
+    const double period = period_length(clocks, window);
+    const double end = std::min(column_end(), clocks.now() + period);
+    limit_factors(clocks, std::min({period, end - clocks.now(), left}));
     return end;
 }
 
-void TableGuide::weigh_choice(StateId row) {
-    load(row);
+void TableGuide::weigh_choice(const Marking& marking) {
+    if (!table_.graph.coding.alike.empty()) {
+        for (const ActivityId a : marking.contenders()) note_alike(a);
+    }
+    load();
     for (std::size_t i = 0; i < edges_.size(); ++i) flows_[i] = edges_[i].flow;
     for (EnabledActivity& enabled : enabled_) enabled.rate = 1;
-    set_factors(row, 0, 1);
+    set_factors(row_, 0, 1);
 }
 
 void TableGuide::weigh_cases(ActivityId activity, std::span<double> probabilities) const {
     for (std::size_t i = 0; i < edges_.size(); ++i) {
-        if (edges_[i].activity == activity) probabilities[edges_[i].chosen_case] *= factors_[i];
+        if (edges_[i].activity == activity && edges_[i].chosen_case != MarkingGraph::Edge::next_stage)
+            probabilities[edges_[i].chosen_case] *= factors_[i];
     }
+}
+
+double TableGuide::weigh_stage(ActivityId activity, double truth) const {
+    double going_on = 0;
+    double total = 0;
+    for (std::size_t i = 0; i < edges_.size(); ++i) {
+        if (edges_[i].activity != activity) continue;
+        total += edges_[i].probability * factors_[i];
+        if (edges_[i].chosen_case == MarkingGraph::Edge::next_stage) going_on = edges_[i].probability * factors_[i];
+    }
+    return going_on > 0 ? std::clamp(going_on / total, least_stage_share, 1 - least_stage_share) : truth;
 }
 
 }  // namespace san

@@ -44,11 +44,20 @@ public:
         earning_ = std::abs(rate);
     }
     [[nodiscard]] bool has_earned() const { return earned_ > 0; }
-    /// Works out the factors in a stable row, and returns the time until which they hold. `entered` is false if the
-    /// marking is the same as at the last call.
-    double weigh_clocks(StateId row, const Clocks& clocks, bool entered);
+    /// Counts what has been earned since the state was entered, when no event has reported it.
+    void earn_until(double now) { earned_ += earning_ * (now - entered_at_); }
+
+    /// The row of a marking with these clocks, or `none`. Without clocks, none has started.
+    StateId find_row(const Marking& marking, const Clocks* clocks);
+    /// The state that was last looked for, and the activity that has the edges of `a` in its row.
+    [[nodiscard]] std::span<const double> state() const { return state_; }
+    [[nodiscard]] ActivityId representative(ActivityId a) const { return encoder_.representative(a); }
+
+    /// Works out the factors in the stable row last found, and returns the time until which they hold. `entered` is
+    /// false if the state is the same as at the last call.
+    double weigh_clocks(const Clocks& clocks, bool entered);
     /// The same for the instantaneous activities of an unstable row.
-    void weigh_choice(StateId row);
+    void weigh_choice(const Marking& marking);
 
     /// An activity of the row last weighed.
     struct EnabledActivity {
@@ -69,9 +78,13 @@ public:
     [[nodiscard]] double window() const { return window_; }
     /// Multiplies each case of the activity by its edge's factor.
     void weigh_cases(ActivityId activity, std::span<double> probabilities) const;
+    /// As Steering::stage_bias.
+    [[nodiscard]] double weigh_stage(ActivityId activity, double truth) const;
 
 private:
-    void load(StateId row);
+    void load();
+    void note_alike(ActivityId a);
+    void list_alike_edges();
     [[nodiscard]] double chance_in(StateId row) const;
     [[nodiscard]] double decay_rate(StateId row, double left) const;
     double rate_of_long_stay(ActivityId activity);
@@ -79,8 +92,8 @@ private:
     double estimate_rates(const Clocks& clocks, double left);
     double reduce_gains(double here, double total, double chance);
     void set_factors(StateId row, double decay_rate, double pace);
-    double stage_length(const Clocks& clocks, double window);
-    void limit_factors(const Clocks& clocks, double stage);
+    double period_length(const Clocks& clocks, double window);
+    void limit_factors(const Clocks& clocks, double period);
 
     const ChanceTable& table_;
     const BiasStrength& strength_;
@@ -88,8 +101,18 @@ private:
     std::vector<double> times_left_;
     std::size_t column_ = 0;
     std::map<std::pair<StateId, ActivityId>, double> long_stay_rates_;
+    StateEncoder encoder_;
+    std::vector<double> stages_;
+    std::span<const double> state_;
+    std::string key_;
     StateId row_ = 0;
+    /// The row's edges, or `alike_edges_` if the table counts alike parts.
     std::span<const MarkingGraph::Edge> edges_;
+    /// A copy of its representative's edges for each enabled activity.
+    std::vector<MarkingGraph::Edge> alike_edges_;
+    /// By representative: the enabled activities that it represents. `representatives_` lists those that have any.
+    std::vector<std::vector<ActivityId>> represented_;
+    std::vector<ActivityId> representatives_;
     std::vector<EnabledActivity> enabled_;
     /// By edge: the true flow q, its factor q' / q, and its excess flow (see BiasStrength).
     std::vector<double> flows_;
@@ -105,9 +128,10 @@ private:
     double earned_ = 0;
     double earning_ = 0;
     double earned_in_stay_ = 0;
+    double entered_at_ = 0;
     double window_ = never;
     double last_window_ = never;
-    int shrinking_stages_ = 0;
+    int shrinking_periods_ = 0;
 };
 
 }  // namespace san

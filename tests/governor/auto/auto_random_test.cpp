@@ -23,13 +23,15 @@ struct TwoForms {
             "<input-gate name='{0}_g' predicate='{2}'>{3}</input-gate>";
         const std::string exponential = fmt::format("<exponential rate='{}'/>", rate);
         if (!two_stages) return add(fmt::format(fmt::runtime(frame), name, exponential, when, effect));
-        general +=
-            fmt::format(fmt::runtime(frame), name, fmt::format("<erlang stages='2' rate='{}'/>", rate), when, effect);
+        general += fmt::format(fmt::runtime(frame), name,
+                               fmt::format("<erlang stages='2' rate='{}'/>{}", rate, reactivation), when, effect);
         markovian += fmt::format("<place name='{}_s'/>", name) +
                      fmt::format(fmt::runtime(frame), name, exponential, when,
                                  fmt::format("if ({0}_s) {{ {1} }} {0}_s = !{0}_s;", name, effect));
     }
 
+    /// One that never happens still makes the table use a stand-in rate rather than the stages.
+    std::string reactivation;
     std::string general;
     std::string markovian;
 };
@@ -40,6 +42,7 @@ TwoForms random_system(std::uint32_t seed) {
         return std::pow(10, low + (high - low) * static_cast<double>(random() % 1000) / 1000);
     };
     TwoForms forms;
+    if (seed % 2 == 0) forms.reactivation = "<reactivate when='false'/>";
     std::string failed;
     for (std::uint64_t kind = 0, kinds = 1 + random() % 3; kind < kinds; ++kind) {
         const std::string down = fmt::format("down{}", kind);

@@ -2,17 +2,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "formats/model_file.hpp"
-#include "tests/support/models.hpp"
+#include "tests/governor/auto/requests.hpp"
 
 namespace san::test {
 namespace {
-
-Request to_two_percent(const std::string& governor = "auto") {
-    Request request = request_for(3'000'000, governor);
-    request.settings.budget.precision = 0.02;
-    return request;
-}
 
 void expect_as_solved(const Model& model, const std::string& strategy, const Request& request = to_two_percent()) {
     const std::vector<Result> exact = solve_study(model, request, 100'000);
@@ -25,18 +18,6 @@ void expect_as_solved(const Model& model, const std::string& strategy, const Req
     }
 }
 
-Governor governor_from(const std::string& text) {
-    Problems problems;
-    const std::optional<Governor> governor = read_governor(text, "g.xml", problems);
-    if (!governor || problems.has_errors()) throw InputError(problems);
-    return *governor;
-}
-
-Request with_suggestion(const Model& model, Request request) {
-    request.outside_governor = governor_from(write_governor(tune_study(model, request).governor));
-    return request;
-}
-
 class RareExample : public testing::TestWithParam<const char*> {};
 
 TEST_P(RareExample, IsEstimatedAsItIsSolved) { expect_as_solved(example(GetParam()), "table"); }
@@ -45,14 +26,6 @@ INSTANTIATE_TEST_SUITE_P(Auto, RareExample,
                          testing::Values("rare/unequal-rates.xml", "rare/deferred-repair.xml", "rare/overflow.xml",
                                          "rare/two-ways.xml", "mttf/ten-by-two.xml"));
 
-double at_least(int least, int n, double p) {
-    double total = 0;
-    for (int k = least; k <= n; ++k)
-        total += std::exp(std::lgamma(n + 1) - std::lgamma(k + 1) - std::lgamma(n - k + 1) + k * std::log(p) +
-                          (n - k) * std::log1p(-p));
-    return total;
-}
-
 TEST(Auto, RespectsTheAgesOfWeibullComponents) {
     Request request = to_two_percent();
     request.sweeps = {{"shape", {0.7, 2, 4}}};
@@ -60,16 +33,10 @@ TEST(Auto, RespectsTheAgesOfWeibullComponents) {
         EXPECT_TRUE(covers(result, at_least(5, 8, -std::expm1(-std::pow(0.1, result.parameters.at(2).second)))));
 }
 
+// The rates differ in their tenth digit, which keeps a table from counting the units.
 const std::string large_array = R"(<place name='up' size='40' tokens='1'/>
-    <timed name='fail' size='40'><exponential rate='1e-3'/><input place='up[index]'/></timed>
+    <timed name='fail' size='40'><exponential rate='1e-3 + index * 1e-13'/><input place='up[index]'/></timed>
     <unreliability name='u' time='10' failed='sum(up) &lt;= 31'/>)";
-
-// Naming a method rules out splitting.
-Request without_splitting() {
-    Request request = to_two_percent();
-    request.method = Method::direct;
-    return request;
-}
 
 TEST(Auto, LearnsRulesWhereTheGraphIsTooLarge) {
     const Result result = run_study(model_of(large_array), without_splitting()).at(0);
@@ -117,7 +84,7 @@ TEST(Auto, RacesFailuresAgainstGeneralRepairs) {
 
 // A unit that wears out is replaced at once, and three in the shop are a failure. A new unit hardly fails during a
 // repair, which its mean life does not tell, so a rare double failure counts for much. The exact model spells out the
-// stages.
+// stages, and the `reactivate` keeps the table from following them.
 TEST(Auto, KnowsThatAPartJustPutInIsSaferThanItsMeanLife) {
     const std::string rest = R"(<place name='shop'/><place name='hit'/>
         <instantaneous name='single'><input place='hit'/></instantaneous>
@@ -129,7 +96,9 @@ TEST(Auto, KnowsThatAPartJustPutInIsSaferThanItsMeanLife) {
         <timed name='fail'><exponential rate='1e-3'/><input place='worn'/>)" +
                                  arcs);
     const Result result =
-        run_study(model_of(rest + "<timed name='fail'><erlang stages='2' rate='1e-3'/>" + arcs), to_two_percent())
+        run_study(
+            model_of(rest + "<timed name='fail'><erlang stages='2' rate='1e-3'/><reactivate when='false'/>" + arcs),
+            to_two_percent())
             .at(0);
     EXPECT_TRUE(covers(result, solve_study(exact, to_two_percent(), 1000).at(0).estimate.value.value()));
     EXPECT_EQ(result.strategy, "table");
