@@ -212,7 +212,8 @@ void GraphBuilder::list_rates() {
         for (std::size_t i = 0; i < contenders.size(); ++i) add(contenders[i], weights[i]);
     }
     if (!graph.coding.alike.empty()) merge_alike();
-    std::sort(rates_.begin(), rates_.end(), std::greater<>());
+    std::ranges::sort(rates_, std::greater<>(),
+                      [](const Enabled& enabled) { return std::pair(enabled.rate, enabled.representative); });
 }
 
 void GraphBuilder::merge_alike() {

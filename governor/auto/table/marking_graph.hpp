@@ -103,8 +103,6 @@ private:
         double rate = 0;
         ActivityId representative = 0;
         ActivityId activity = 0;
-
-        auto operator<=>(const Enabled&) const = default;
     };
     using Queued = std::pair<double, StateId>;
 
