@@ -42,6 +42,17 @@ std::string duration_text(double seconds) {
     return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.3g} h", seconds / 3600);
 }
 
+std::string text_of(const Progress& progress) {
+    if (progress.results.empty()) return progress.stage;
+    // The least precise result is the one being waited for.
+    const Result& worst = *std::max_element(progress.results.begin(), progress.results.end(), [](auto& a, auto& b) {
+        return a.estimate.relative_error().value_or(never) < b.estimate.relative_error().value_or(never);
+    });
+    std::string line = fmt::format("{}: {}", worst.measure, brief(worst.estimate));
+    if (progress.seconds_left) line += fmt::format(", {} left", duration_text(*progress.seconds_left));
+    return line + fmt::format(", {} replications", worst.replications);
+}
+
 std::size_t terminal_width() {
     winsize size{};
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
@@ -75,15 +86,8 @@ ProgressLine::~ProgressLine() {
 }
 
 void ProgressLine::show(const Progress& progress, std::size_t job, std::size_t jobs) {
-    if (!on_terminal_ || progress.results.empty()) return;
-    // The least precise result is the one being waited for.
-    const Result& worst = *std::max_element(progress.results.begin(), progress.results.end(), [](auto& a, auto& b) {
-        return a.estimate.relative_error().value_or(never) < b.estimate.relative_error().value_or(never);
-    });
-    std::string line = jobs > 1 ? fmt::format("[{}/{}] ", job + 1, jobs) : "";
-    line += fmt::format("{}: {}", worst.measure, brief(worst.estimate));
-    if (progress.seconds_left) line += fmt::format(", {} left", duration_text(*progress.seconds_left));
-    line += fmt::format(", {} replications", worst.replications);
+    if (!on_terminal_) return;
+    const std::string line = (jobs > 1 ? fmt::format("[{}/{}] ", job + 1, jobs) : "") + text_of(progress);
     write_error(fmt::format("{}{:.{}}", clear_line, line, terminal_width() - 1));
     shown_ = true;
 }

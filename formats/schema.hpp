@@ -253,6 +253,7 @@ void fields(auto& v, Governor& governor) {
     v.name("name", governor.name);
     v.name("initial", governor.initial);
     v.code("home", governor.home);
+    v.name("strategy", governor.strategy);
     v.children(governor.parameters);
     v.children(governor.functions);
     v.children(governor.states);

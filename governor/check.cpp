@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "engine/model/request.hpp"
 #include "engine/net/dependencies.hpp"
 #include "engine/net/measure.hpp"
 #include "governor/auto/guide_text.hpp"
@@ -40,6 +41,19 @@ void warn_of_zero_time_loops(const Net& net, Problems& problems) {
     }
 }
 
+void check_strategy(const Governor& governor, Problems& problems) {
+    if (governor.strategy.value != name_of(Method::splitting)) {
+        problems.error(governor.strategy.position,
+                       fmt::format("no strategy named {}; the only one that can be named is 'splitting'",
+                                   quote(governor.strategy.value)));
+    } else if (!governor.states.empty() || is_guide(governor) || !governor.parameters.empty() ||
+               !governor.functions.empty() || governor.initial.given() || governor.home.given()) {
+        problems.error(
+            governor.strategy.position,
+            "splitting follows the true law, so this governor can have nothing but its name and a description");
+    }
+}
+
 }  // namespace
 
 void check_governor_name(const Model& model, const Text& name, Problems& problems) {
@@ -66,6 +80,7 @@ void check_model(const Model& model, const Overrides& overrides, const Governor*
             if (measure->governor.given()) check_governor_name(model, measure->governor, problems);
         }
         const auto check = [&](const Governor& governor) {
+            if (governor.strategy.given()) return check_strategy(governor, problems);
             is_guide(governor) ? (void)read_guide(governor, builder)
                                : (void)compile_governor(governor, builder, horizon);
         };

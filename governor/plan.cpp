@@ -32,12 +32,13 @@ std::string governor_for(const Measure& measure, const Request& request) {
     return request.governor.value_or(measure.governor.given() ? measure.governor.value : std::string(auto_governor));
 }
 
-void check_splitting(const Request& request, Problems& problems) {
-    if (request.outside_governor ||
-        (request.governor && request.governor != auto_governor && request.governor != no_governor))
+bool splits(const Governor* governor) { return governor != nullptr && governor->strategy.given(); }
+
+void check_splitting(const Model& model, const Request& request, Problems& problems) {
+    const std::string name = request.governor.value_or(std::string(auto_governor));
+    if ((request.outside_governor || (name != auto_governor && name != no_governor)) &&
+        !splits(governor_named(model, request, name)))
         problems.error({}, "method 'splitting' follows the true law and uses no governor; leave the governor out");
-    if (!request.options.wants_mean_alone())
-        problems.error({}, "method 'splitting' gives no derivatives, variances or distributions; use another method");
 }
 
 // Measures with horizons share a job if they share a governor. The caller adds the parameter values.
@@ -47,17 +48,22 @@ std::vector<Job> group_measures(const Model& model, const Request& request, Prob
         if (!contains(known, name))
             problems.error({}, fmt::format("no measure named {}{}", quote(name), choices(name, known)));
     }
-    if (request.method == Method::splitting) check_splitting(request, problems);
+    if (request.method == Method::splitting) check_splitting(model, request, problems);
     std::vector<Job> groups;
     bool has_rewards = false;
     for (const Measure* measure : all_of<Measure>(model.items)) {
         if (!request.measures.empty() && !contains(request.measures, measure->name.value)) continue;
         const std::string governor =
             request.method == Method::splitting ? std::string(auto_governor) : governor_for(*measure, request);
-        const std::optional<Method> method =
+        std::optional<Method> method =
             request.method && can_estimate(*request.method, measure->kind) ? request.method : std::nullopt;
         // A governor written as a table or as rules steers towards one measure's failure, so its jobs are not shared.
         const Governor* written = governor_named(model, request, governor);
+        if (splits(written) && method.value_or(Method::splitting) != Method::splitting) {
+            problems.error({}, fmt::format("governor {} stands for splitting, and cannot serve method '{}'",
+                                           quote(governor), name_of(*method)));
+        }
+        if (splits(written)) method = Method::splitting;
         const bool shares =
             has_horizon(measure->kind) && method != Method::bounds && (written == nullptr || !is_guide(*written));
         auto group = std::find_if(groups.begin(), groups.end(), [&](const Job& job) {
@@ -191,9 +197,9 @@ CompiledJob compile_job(const Model& model, const Request& request, const Job& j
     const Governor* governor = governor_named(model, request, job.governor);
     if (governor != nullptr && is_guide(*governor)) {
         make_guide = read_guide(*governor, builder);
-    } else if (governor != nullptr) {
+    } else if (governor != nullptr && !splits(governor)) {
         compiled.change = compile_governor(*governor, builder, std::nullopt);
-    } else if (is_ready_made(job.governor)) {
+    } else if (governor == nullptr && is_ready_made(job.governor)) {
         compiled.change = make_ready_made(job.governor, compiled.measures, settings, builder);
     }
     if (problems.has_errors()) throw InputError(problems);

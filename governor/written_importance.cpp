@@ -13,19 +13,42 @@ namespace san {
 namespace {
 
 // A completion is judged before the instantaneous activities that follow it, so one that seems to gain nothing is still
-// proposed at this share of its rate.
-constexpr double least_proposed_gain = 0.05;
+// proposed at this share of its rate, which is enough to keep it from being left to chance.
+constexpr double least_proposed_gain = 0.3;
 // Enough to place the lower quartile of the importance along a plain path.
 constexpr std::size_t importances_sampled = 2000;
 
 class WrittenTracker final : public ImportanceTracker {
 public:
-    WrittenTracker(const Net& net, const CompiledMeasure& measure, const Importance& importance, double unit)
-        : measure_(measure), importance_(importance), unit_(unit), trial_(net) {}
+    WrittenTracker(const Net& net, const CompiledMeasure& measure, double unit)
+        : measure_(measure), unit_(unit), trial_(net) {}
 
-    void changed(Slot /*slot*/, double /*value*/) override { listed_ = false; }
+    void place_changed(Slot /*slot*/, double /*value*/) override { listed_ = false; }
 
-    double importance(Marking& marking) override {
+    Rating rate(UndoablePath& path, double /*now*/, bool /*scores*/, const Rating& /*before*/) override {
+        return {importance(path.marking)};
+    }
+
+    double proposal_rate(UndoablePath& path, const Rating& /*rating*/) override {
+        if (!std::exchange(listed_, true)) list_proposals(path.marking);
+        return std::accumulate(rates_.begin(), rates_.end(), 0.0);
+    }
+
+    double proposal_rate_of(UndoablePath& path, const Rating& rating, ActivityId a,
+                            std::uint32_t chosen_case) override {
+        proposal_rate(path, rating);
+        const auto found = std::ranges::find_if(
+            proposals_, [&](const Proposal& p) { return p.activity == a && p.chosen_case == chosen_case; });
+        return found != proposals_.end() ? found->rate : 0;
+    }
+
+    Proposal propose(UndoablePath& path, const Rating& rating) override {
+        const double total = proposal_rate(path, rating);
+        return proposals_[pick(rates_, total * path.random.uniform())];
+    }
+
+private:
+    [[nodiscard]] double importance(Marking& marking) const {
         const double value = marking.evaluate(*measure_.importance);
         if (value < never) return std::max(1.0, value / unit_);
         throw ModelFault(
@@ -33,17 +56,6 @@ public:
             measure_.position);
     }
 
-    double proposal_rate(Marking& marking) override {
-        if (!std::exchange(listed_, true)) list_proposals(marking);
-        return std::accumulate(rates_.begin(), rates_.end(), 0.0);
-    }
-
-    Proposal propose(Marking& marking, Random& random) override {
-        const double total = proposal_rate(marking);
-        return proposals_[pick(rates_, total * random.uniform())];
-    }
-
-private:
     // Each enabled activity is tried on a copy of the marking.
     void list_proposals(Marking& marking) {
         proposals_.clear();
@@ -52,7 +64,7 @@ private:
         const double here = importance(marking);
         const double horizon = measure_.times.empty() ? never : measure_.times.back();
         for (ActivityId a = 0; a < net.timed_count(); ++a) {
-            if (!importance_.is_proposed(a) || !marking.enabled(a)) continue;
+            if (net.timings[a].may_be_fixed_delay() || !marking.enabled(a)) continue;
             const double rate = stand_in_rate(marking.law(net.timings[a].law), horizon);
             const std::span<const double> cases = marking.case_probabilities(a);
             for (std::uint32_t i = 0; i < cases.size(); ++i) {
@@ -75,7 +87,6 @@ private:
     }
 
     const CompiledMeasure& measure_;
-    const Importance& importance_;
     double unit_;
     Marking trial_;
     bool listed_ = false;
@@ -89,12 +100,7 @@ public:
         : net_(net), measure_(std::move(measure)), unit_(unit) {}
 
     [[nodiscard]] std::unique_ptr<ImportanceTracker> new_tracker() const override {
-        return std::make_unique<WrittenTracker>(net_, measure_, *this, unit_);
-    }
-    // A law that was fixed in another marking may have a hazard where the present marking shows none.
-    [[nodiscard]] bool is_proposed(ActivityId activity) const override {
-        const Net::Timing& timing = net_.timings[activity];
-        return !timing.may_be_fixed_delay() && (timing.law.is_fixed() || timing.is_markovian());
+        return std::make_unique<WrittenTracker>(net_, measure_, unit_);
     }
 
 private:
@@ -129,7 +135,7 @@ SplittingPlan plan_written_importance(const Task& task, const PathHooks& hooks) 
     if (has_horizon(measure.kind)) return plan;
     const CycleStructure structure = find_cycle_structure(task.net, measure, hooks);
     plan.warm_up = warm_up_time(task, structure);
-    plan.stretch = std::max(plan.warm_up, stretch_time(structure));
+    plan.stretch = plan.score_memory = std::max(plan.warm_up, stretch_time(structure));
     plan.importance = std::make_shared<WrittenImportance>(task.net, measure,
                                                           usual_importance(task.net, measure, plan.warm_up, hooks));
     return plan;

@@ -4,26 +4,45 @@
 
 #include <algorithm>
 
-#include "governor/auto/splitting/splitting_search.hpp"
 #include "governor/check.hpp"
-#include "governor/written_importance.hpp"
 
 namespace san {
 namespace {
 
 // The search's warnings explain a poor estimate, so they are dropped from one that is at least this precise.
 constexpr double good_relative_error = 0.1;
-
-void follow(Pass& pass, Choice choice) {
-    if (choice.guide) pass.guided = std::make_unique<GuidedGovernor>(*choice.guide);
-    if (pass.options.splits == EstimatorOptions().splits) {
-        pass.options.splits = 1;
-        pass.options.stride = choice.stride;
-    }
-    pass.choice = std::move(choice);
-}
+// What the search aims at where a run ends by its time, or else by its replications or events.
+constexpr double precision_of_timed_run = 0.01;
+constexpr double precision_of_counted_run = 0.05;
 
 }  // namespace
+
+double precision_to_aim_at(const Budget& budget) {
+    return budget.precision.value_or(budget.replications || budget.events ? precision_of_counted_run
+                                                                          : precision_of_timed_run);
+}
+
+void Pass::follow(Strategy found) {
+    if (!found.splitting && found.choice.guide) guided = std::make_unique<GuidedGovernor>(*found.choice.guide);
+    if (options.splits == EstimatorOptions().splits) {
+        options.splits = 1;
+        options.stride = found.choice.stride;
+    }
+    if (found.cut_short)
+        found.choice.warnings.push_back({"search-cut-short", "time ran out in the search for a governor; allow more"});
+    strategy = std::move(found);
+}
+
+std::optional<Pass> Pass::by_second_strategy(double precision, double most_events, const PathHooks& hooks) const {
+    std::optional<Strategy> found =
+        find_second_strategy(task(), {never, {}, 0, precision}, strategy.value(), most_events, hooks);
+    if (!found) return std::nullopt;
+    if (found->splitting) found->splitting->checks_lower_bound = most_events == never;
+    Pass second{compiled, measures, options, governor, std::nullopt, {}, {}};
+    second.is_second = true;
+    second.follow(std::move(*found));
+    return second;
+}
 
 Task Pass::task() const {
     return {compiled->net, guided ? guided.get() : compiled->change.get(), measures, options, compiled->varied_values,
@@ -31,9 +50,11 @@ Task Pass::task() const {
 }
 
 ChosenMethod Pass::choose_method(const PathHooks& hooks) const {
-    if (splitting) return {Method::splitting, make_splitting_estimator(task(), *splitting, hooks), {}, true, {}};
+    if (strategy && strategy->splitting)
+        return {Method::splitting, make_splitting_estimator(task(), *strategy->splitting, hooks), {}, true, {}};
     if (!class_plan.classes)
-        return san::choose_method(task(), method, hooks, choice && choice->structure ? &*choice->structure : nullptr);
+        return san::choose_method(task(), method, hooks,
+                                  strategy && strategy->choice.structure ? &*strategy->choice.structure : nullptr);
     std::vector<ChosenMethod> parts(classes.size());
     for (std::size_t c = 0; c < classes.size(); ++c) {
         if (!class_plan.classes->listed[c].constant) parts[c] = classes[c].choose_method(hooks);
@@ -41,26 +62,25 @@ ChosenMethod Pass::choose_method(const PathHooks& hooks) const {
     return mix_classes(task(), class_plan, std::move(parts));
 }
 
-std::string_view Pass::strategy() const {
-    if (splitting) return name_of(Method::splitting);
+std::string_view Pass::strategy_name() const {
+    if (!strategy) return "";
+    if (strategy->splitting) return name_of(Method::splitting);
     for (const Pass& part : classes) {
-        if (part.guided) return part.strategy();
+        if (part.guided) return part.strategy_name();
     }
-    return choice ? choice->strategy() : "";
+    return strategy->choice.strategy();
 }
 
 void Pass::label(Result& result, const ChosenMethod& chosen) const {
     result.parameters = compiled->parameters;
-    result.governor = chosen.uses_governor || choice ? governor : no_governor;
+    result.governor = chosen.uses_governor || strategy ? governor : no_governor;
     result.method = name_of(chosen.method);
     append(result.estimate.warnings, chosen.warnings);
     append(result.estimate.warnings, class_plan.warnings);
-    if (splitting && options.explain)
-        result.estimate.warnings.push_back({"not-explained", "importance splitting does not say how the system fails"});
-    if (!choice) return;
-    result.strategy = chosen.uses_governor ? strategy() : Choice().strategy();
+    if (!strategy) return;
+    result.strategy = chosen.uses_governor ? strategy_name() : Choice().strategy();
     if (result.estimate.thin || !(result.estimate.relative_error().value_or(1) < good_relative_error))
-        append(result.estimate.warnings, choice->warnings);
+        append(result.estimate.warnings, strategy->choice.warnings);
 }
 
 Passes::Passes(const Model& model, const Request& request, const Job& job)
@@ -68,7 +88,7 @@ Passes::Passes(const Model& model, const Request& request, const Job& job)
       request_(request),
       job_(job),
       in_hand_(job),
-      automatic_(job.governor == auto_governor && !request.outside_governor),
+      automatic_((job.governor == auto_governor && !request.outside_governor) || job.method == Method::splitting),
       whole_(std::make_shared<CompiledJob>(compile_job(model, request, job))),
       waiting_(whole_->measures),
       measure_(automatic_ ? 0 : waiting_.size()) {}
@@ -77,7 +97,7 @@ std::size_t Passes::most_left() const {
     std::size_t guided = 0;
     bool plain = measure_ > 0 && !waiting_.empty();
     for (std::size_t m = measure_; m < waiting_.size(); ++m) {
-        const bool may_guide = can_be_guided(waiting_[m].kind, job_.method) || may_split();
+        const bool may_guide = can_be_guided(waiting_[m].kind, job_.method) || allows_splitting(job_.method);
         guided +=
             may_guide ? std::max<std::size_t>(1, job_.method == Method::bounds ? 1 : waiting_[m].times.size()) : 0;
         plain = plain || !may_guide;
@@ -90,15 +110,29 @@ Pass Passes::pass_for(std::shared_ptr<const CompiledJob> compiled) const {
     return {std::move(compiled), std::move(measures), request_.options, job_.governor, job_.method, {}, {}};
 }
 
-Pass Passes::without_search() {
-    plain_.warnings.push_back(
-        {"governor-unused", "time ran out in the search for a governor, so none was used; allow more time"});
+void Passes::go_back() {
     waiting_ = waiting_before_;
+    measure_ = measure_before_;
+    single_.reset();
+}
+
+Pass Passes::without_search() {
+    go_back();
+    plain_.choice.warnings.push_back(
+        {"governor-unused", "time ran out in the search for a governor, so none was used; allow more time"});
     return next_pass({}, false);
+}
+
+Pass Passes::next_quickly(const PathHooks& hooks) {
+    go_back();
+    hurries_ = true;
+    return next_pass(hooks, automatic_);
 }
 
 Pass Passes::next(const PathHooks& hooks) {
     waiting_before_ = waiting_;
+    measure_before_ = measure_;
+    hurries_ = false;
     return next_pass(hooks, automatic_);
 }
 
@@ -118,59 +152,47 @@ Pass Passes::next_pass(const PathHooks& hooks, bool may_search) {
 // A measure without a horizon is the only one of its job.
 Pass Passes::by_classes(ClassPlan plan, const PathHooks* search) {
     Pass whole = pass_for(whole_);
-    if (automatic_) whole.choice = plain_;
+    if (automatic_) whole.strategy = plain_;
     for (const ClosedClasses::Class& found : plan.classes->listed) {
         Pass& part = whole.classes.emplace_back(pass_for(whole_));
         part.start = &found.marking;
         if (search == nullptr || found.constant || !can_be_guided(part.measures[0].kind, job_.method)) continue;
-        follow(part, choose_guide(part.task(), never, job_.method, request_.settings.seed, *search));
-        if (whole.choice->warnings.empty()) whole.choice->warnings = part.choice->warnings;
+        if (hurries_) throw Interrupted();
+        Choice choice = choose_guide(part.task(), never, job_.method, request_.settings.seed, *search);
+        ProgressGuard::heed(search->stop);
+        if (whole.strategy->choice.warnings.empty()) whole.strategy->choice.warnings = choice.warnings;
+        part.follow({std::move(choice)});
     }
     whole.class_plan = std::move(plan);
     waiting_.clear();
     return whole;
 }
 
-bool Passes::may_split() const {
-    return job_.method.value_or(Method::splitting) == Method::splitting && request_.options.wants_mean_alone();
-}
-
-// A table has hardly any variance where it fits, so splitting is used where it would not fit, or turns out not to.
 void Passes::choose_for(Pass& pass, const PathHooks& hooks) {
-    const CompiledMeasure& measure = pass.measures[0];
+    const Task task = pass.task();
     const double time = in_hand_.time.value_or(never);
     const bool asked = job_.method == Method::splitting;
-    const bool splits = may_split() && (asked || (time > 0 && !rules_out_splitting(pass)));
-    pass.choice.emplace();
-    if (splits && measure.importance) {
-        pass.splitting = plan_written_importance(pass.task(), hooks);
-        return;
+    const std::optional<std::string> objection = splitting_objection(task);
+    if (asked && objection) {
+        throw InputError(
+            fmt::format("method 'splitting' cannot estimate measure {}: {}", quote(pass.measures[0].name), *objection),
+            pass.measures[0].position);
     }
-    std::optional<SplittingSearch> search;
-    if (splits && time > 0) search.emplace(pass.task(), !asked, hooks);
-    const auto try_splitting = [&] {
-        if (search && (asked || search->is_promising())) pass.splitting = search->plan();
-        if (asked && search && !pass.splitting) {
-            throw InputError(fmt::format("no importance was found for measure {}, since {}; give it an 'importance'",
-                                         quote(measure.name), search->obstacle),
-                             measure.position);
-        }
-        search.reset();
-        return pass.splitting.has_value();
-    };
-    const bool can_guide = can_be_guided(measure.kind, job_.method);
-    if (asked || !can_guide || (search && search->is_promising() && search->beats_table())) try_splitting();
-    if (pass.splitting || !can_guide) return;
-    Choice choice = choose_guide(pass.task(), time, job_.method, request_.settings.seed, hooks, try_splitting);
-    const bool is_known = choice.structure && choice.structure->cannot_fail;
-    if (pass.splitting || (!choice.guide && !choice.common && !is_known && try_splitting())) return;
-    follow(pass, std::move(choice));
+    const std::optional<bool> split = was_split(pass);
+    const StrategyRequest request{
+        time,
+        split == true ? Method::splitting : job_.method,
+        request_.settings.seed,
+        precision_to_aim_at(request_.settings.budget),
+        allows_splitting(job_.method) && !objection && (asked || (time > 0 && split != false)),
+        [this](const char* now) { stage = now; }};
+    pass.follow(hurries_ ? find_strategy_quickly(task, request, hooks) : find_strategy(task, request, hooks));
 }
 
 // Times are taken in ascending order. Once one needs no bias, failure is common and the later ones need none either.
 std::optional<Pass> Passes::next_guided(const PathHooks& hooks) {
     CompiledMeasure& measure = waiting_[measure_];
-    if (!can_be_guided(measure.kind, job_.method) && !may_split()) return std::nullopt;
+    if (!can_be_guided(measure.kind, job_.method) && !allows_splitting(job_.method)) return std::nullopt;
     in_hand_.measures = {measure.name};
     in_hand_.time.reset();
     // A guide needs a net that is compiled for its measure alone, and splitting does not.
@@ -188,9 +210,9 @@ std::optional<Pass> Passes::next_guided(const PathHooks& hooks) {
     }
     in_hand_.method = job_.method;
     choose_for(pass, hooks);
-    if (pass.splitting) in_hand_.method = Method::splitting;
-    if (!pass.splitting && !pass.guided && (in_hand_.time != 0 || !can_be_guided(measure.kind, job_.method))) {
-        if (can_be_guided(measure.kind, job_.method)) plain_ = std::move(*pass.choice);
+    if (pass.strategy->splitting) in_hand_.method = Method::splitting;
+    if (!pass.is_rare() && (in_hand_.time != 0 || !can_be_guided(measure.kind, job_.method))) {
+        if (can_be_guided(measure.kind, job_.method)) plain_ = std::move(*pass.strategy);
         return std::nullopt;
     }
     if (!by_cycles) measure.times.erase(measure.times.begin());
@@ -210,7 +232,7 @@ Pass Passes::rest() {
                              ? whole_
                              : std::make_shared<CompiledJob>(compile_job(model_, request_, in_hand_)));
     for (std::size_t m = 0; m < waiting_.size(); ++m) pass.measures[m].times = waiting_[m].times;
-    if (automatic_) pass.choice = std::move(plain_);
+    if (automatic_) pass.strategy = plain_;
     if (pass.method == Method::splitting) pass.method.reset();
     waiting_.clear();
     return pass;

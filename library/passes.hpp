@@ -4,14 +4,14 @@
 // governor: there each rare failure at each time gets a pass with a bias made for it, and all the rest share a plain
 // one.
 
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
 
 #include "engine/estimators/classes/class_mixture.hpp"
-#include "engine/estimators/splitting.hpp"
-#include "governor/auto/choose.hpp"
+#include "governor/auto/strategy.hpp"
 #include "governor/plan.hpp"
 
 namespace san {
@@ -21,9 +21,15 @@ struct Pass {
     [[nodiscard]] Task task() const;
     [[nodiscard]] ChosenMethod choose_method(const PathHooks& hooks) const;
     /// What the automatic governor chose; empty under any other.
-    [[nodiscard]] std::string_view strategy() const;
+    [[nodiscard]] std::string_view strategy_name() const;
     /// Writes the parameters, governor, method and their warnings into the result.
     void label(Result& result, const ChosenMethod& chosen) const;
+    /// Whether the automatic governor has found its one measure rare.
+    [[nodiscard]] bool is_rare() const { return strategy && (guided || strategy->splitting); }
+    /// The same measure under a strategy that shares no search with this one, if one is found within so many events.
+    [[nodiscard]] std::optional<Pass> by_second_strategy(double precision, double most_events,
+                                                         const PathHooks& hooks) const;
+    void follow(Strategy found);
 
     std::shared_ptr<const CompiledJob> compiled;
     /// With only the times that this pass is for.
@@ -32,14 +38,18 @@ struct Pass {
     std::string governor;
     std::optional<Method> method;
     /// What the automatic governor's search chose; nothing under any other governor.
-    std::optional<Choice> choice;
+    std::optional<Strategy> strategy;
     std::unique_ptr<ChangeOfMeasure> guided;
     ClassPlan class_plan = {};
     /// If the plan has closed classes, a pass for each listed one, whose `start` is a marking in that class.
     std::vector<Pass> classes = {};
     const std::vector<double>* start = nullptr;
-    std::optional<SplittingPlan> splitting = {};
+    /// Whether it is by a second strategy.
+    bool is_second = false;
 };
+
+/// The precision for which a search should prepare.
+double precision_to_aim_at(const Budget& budget);
 
 class Passes {
 public:
@@ -48,20 +58,23 @@ public:
     /// An upper bound on the passes still to come; 0 at the end.
     [[nodiscard]] std::size_t most_left() const;
     Pass next(const PathHooks& hooks);
-    /// Replaces the last call of `next`, which may have been interrupted, by one plain pass for all that was left then.
+    /// Replaces the last call, which may have been interrupted, by a pass with the quickest search.
+    Pass next_quickly(const PathHooks& hooks);
+    /// The same with one plain pass for all that was left then.
     Pass without_search();
     /// A job whose first pass is the current one, so that a fault in it can be replayed.
     [[nodiscard]] const Job& in_hand() const { return in_hand_; }
 
-    /// Whether a checkpoint holds this pass by another method. It then goes on so, even where splitting would be
-    /// chosen.
-    std::function<bool(const Pass&)> rules_out_splitting = [](const Pass& /*pass*/) { return false; };
+    /// If a checkpoint holds this pass: whether by splitting. It then goes on so, whatever would be chosen now.
+    std::function<std::optional<bool>(const Pass&)> was_split = [](const Pass& /*pass*/) { return std::nullopt; };
+    /// What the search is doing; other threads may read it.
+    std::atomic<const char*> stage = "preparing";
 
 private:
+    void go_back();
     Pass next_pass(const PathHooks& hooks, bool may_search);
     Pass pass_for(std::shared_ptr<const CompiledJob> compiled) const;
     std::optional<Pass> next_guided(const PathHooks& hooks);
-    [[nodiscard]] bool may_split() const;
     void choose_for(Pass& pass, const PathHooks& hooks);
     Pass by_classes(ClassPlan plan, const PathHooks* search);
     Pass rest();
@@ -77,7 +90,9 @@ private:
     std::size_t measure_ = 0;
     /// The job compiled for the measure at `measure_` alone.
     std::shared_ptr<const CompiledJob> single_;
-    Choice plain_;
+    Strategy plain_;
+    bool hurries_ = false;
+    std::size_t measure_before_ = 0;
     std::vector<CompiledMeasure> waiting_before_;
 };
 

@@ -7,7 +7,7 @@
 
 #include "engine/running/stoppable.hpp"
 #include "engine/statistics/interval.hpp"
-#include "library/passes.hpp"
+#include "library/second_opinion.hpp"
 
 namespace san {
 namespace {
@@ -16,6 +16,13 @@ using Timer = std::chrono::steady_clock;
 
 // With no budget given: until every result is within 1%, or for a minute.
 constexpr Budget default_budget{std::nullopt, 0.01, 60};
+// The shares of the time left that a search may take, and that are kept for a second opinion.
+constexpr double search_share = 0.5;
+constexpr double second_opinion_share = 0.08;
+// Whatever the time limit, a quick search may take this long, since plain simulation of a rare event is of no use.
+constexpr double least_quick_seconds = 0.5;
+// Ends the key of a run that has overruled another, so that it does not go on from that one.
+constexpr std::string_view second_mark = " second";
 
 std::vector<Result> nothing_yet(const Pass& pass) {
     std::vector<Result> results;
@@ -52,8 +59,27 @@ private:
     [[nodiscard]] bool for_any(bool mine) const {
         return callbacks_.team != nullptr ? callbacks_.team->any(mine) : mine;
     }
-    [[nodiscard]] std::function<bool()> at(double deadline) const {
-        return [this, deadline] { return now() > deadline || cancelled(); };
+
+    // Nothing if the work is stopped, at the deadline or by the user. Meanwhile `stage` tells them what goes on.
+    template <class Work>
+    auto before(double deadline, const std::function<std::string()>& stage, Work work) const {
+        return unless_stopped(work, [&, begun = now()] {
+            if (callbacks_.progress && (callbacks_.team == nullptr || callbacks_.team->rank() == 0))
+                callbacks_.progress({{}, {}, fmt::format("{}, {:.0f} s", stage(), now() - begun)}, job_, jobs_.size());
+            return now() > deadline || cancelled();
+        });
+    }
+
+    // The members of a team must agree on the method, so they cannot each go on with their own best so far.
+    Pass next_pass(Passes& passes, double seconds) const {
+        const auto stage = [&] { return std::string(passes.stage); };
+        std::optional<Pass> pass =
+            before(now() + search_share * seconds, stage, [&](const PathHooks& hooks) { return passes.next(hooks); });
+        if (!for_any(!pass || (callbacks_.team != nullptr && pass->strategy && pass->strategy->cut_short)))
+            return std::move(*pass);
+        const double quick = std::max(least_quick_seconds, search_share * (1 - search_share) * seconds);
+        pass = before(now() + quick, stage, [&](const PathHooks& hooks) { return passes.next_quickly(hooks); });
+        return for_any(!pass) ? passes.without_search() : std::move(*pass);
     }
 
     // The time limit is divided among the jobs. What one leaves over goes to the later ones, and none gets less than
@@ -64,17 +90,15 @@ private:
                                       limit / static_cast<double>(2 * jobs_.size()));
         const double deadline = now() + share;
         Passes passes(model_, request_, job);
-        passes.rules_out_splitting = [this](const Pass& pass) { return rules_out_splitting(pass); };
+        passes.was_split = [this](const Pass& pass) { return was_split(pass); };
         const auto most_passes = static_cast<double>(passes.most_left());
         std::vector<Result> results;
         try {
             while (passes.most_left() > 0 && (results.empty() || !for_any(cancelled()))) {
                 const double begun = now();
-                std::optional<Pass> pass = unless_stopped([&](const PathHooks& hooks) { return passes.next(hooks); },
-                                                          at(now() + std::max(limit - now(), share) / 2));
-                if (for_any(!pass)) pass = passes.without_search();
+                const Pass pass = next_pass(passes, std::max(limit - now(), share));
                 const double seconds = (deadline - now()) / static_cast<double>(passes.most_left() + 1);
-                append(results, run_pass(*pass, begun, std::max(seconds, share / most_passes / 2)));
+                append(results, run_and_check(pass, begun, std::max(seconds, share / most_passes / 2)));
             }
         } catch (const ModelFault& fault) {
             throw StudyFault(fault, passes.in_hand());
@@ -88,38 +112,75 @@ private:
         std::string key = fmt::format("{} {} {}", job_, name_of(method), strategy);
         for (const CompiledMeasure& measure : pass.measures)
             key += fmt::format(" {}@{}", measure.name, fmt::join(measure.times, ","));
+        if (pass.is_second) key += second_mark;
         return pass.class_plan.classes ? fmt::format("{} in {} classes", key, pass.classes.size()) : key;
     }
 
     // A plain run's key lists all the measures and times that share its paths.
-    [[nodiscard]] bool rules_out_splitting(const Pass& pass) const {
-        if (callbacks_.store == nullptr) return false;
+    [[nodiscard]] std::optional<bool> was_split(const Pass& pass) const {
+        if (callbacks_.store == nullptr) return std::nullopt;
         const CompiledMeasure& measure = pass.measures[0];
         const std::string time = fmt::format(",{},", fmt::join(measure.times, ","));
-        return std::ranges::any_of(callbacks_.store->keys(), [&](const std::string& key) {
+        for (const std::string& key : callbacks_.store->keys()) {
             const std::size_t at = key.find(" " + measure.name + "@");
-            if (at == std::string::npos || !key.starts_with(fmt::format("{} ", job_)) ||
-                key.starts_with(fmt::format("{} {}", job_, name_of(Method::splitting))))
-                return false;
+            if (at == std::string::npos || !key.starts_with(fmt::format("{} ", job_)) || key.ends_with(second_mark))
+                continue;
             const std::size_t times = at + measure.name.size() + 2;
-            return ("," + key.substr(times, key.find(' ', times) - times) + ",").find(time) != std::string::npos;
-        });
+            if (("," + key.substr(times, key.find(' ', times) - times) + ",").find(time) != std::string::npos)
+                return key.starts_with(fmt::format("{} {}", job_, name_of(Method::splitting)));
+        }
+        return std::nullopt;
     }
 
     // A checkpoint from another release may be under another strategy of the automatic governor. Its paths are unbiased
     // too, so the run resumes from them.
     [[nodiscard]] std::string saved_state(const Pass& pass, const ChosenMethod& chosen) const {
-        std::string state = callbacks_.store->find(key_of(pass, chosen.method, pass.strategy()));
+        std::string state = callbacks_.store->find(key_of(pass, chosen.method, pass.strategy_name()));
         for (const std::string_view strategy : guided_strategies) {
             if (state.empty() && pass.guided) state = callbacks_.store->find(key_of(pass, chosen.method, strategy));
         }
         return state;
     }
 
+    // Only the leader of a team has results, and so it alone seeks a second opinion.
+    std::vector<Result> run_and_check(const Pass& pass, double begun, double seconds) {
+        if (!pass.is_rare()) return run_pass(pass, begun, seconds);
+        const double deadline = now() + seconds;
+        std::vector<Result> results = run_pass(pass, begun, (1 - second_opinion_share) * seconds);
+        const double checked_from = now();
+        const auto stage = [] { return "seeking a second opinion"; };
+        std::optional<SecondOpinion> opinion;
+        if (!cancelled() && (callbacks_.team == nullptr || callbacks_.team->rank() == 0)) {
+            opinion =
+                before(std::max(deadline, now() + second_opinion_share * seconds), stage, [&](const PathHooks& hooks) {
+                    return second_opinion_on(results[0], pass, settings_, hooks);
+                }).value_or(std::nullopt);
+        }
+        results[0].second_opinion = opinion;
+        for (Result& result : results) result.seconds += now() - checked_from;
+        if (!for_any(opinion && !opinion->agrees)) return results;
+
+        const auto search = [&](const PathHooks& hooks) {
+            return pass.by_second_strategy(precision_to_aim_at(settings_.budget), never, hooks);
+        };
+        const std::optional<Pass> second =
+            before(now() + search_share * (deadline - now()), stage, search).value_or(std::nullopt);
+        if (for_any(!second || now() > deadline)) {
+            for (Result& result : results) {
+                if (opinion) result.estimate.warnings.push_back(disagreement_warning(*opinion));
+            }
+            return results;
+        }
+        const SecondOpinion first = overruled(results[0]);
+        results = run_pass(*second, begun, deadline - now());
+        results[0].second_opinion = first;
+        return results;
+    }
+
     std::vector<Result> run_pass(const Pass& pass, double begun, double seconds) {
         const double deadline = now() + seconds;
-        std::optional<ChosenMethod> chosen =
-            unless_stopped([&](const PathHooks& hooks) { return pass.choose_method(hooks); }, at(deadline));
+        std::optional<ChosenMethod> chosen = before(
+            deadline, [] { return "preparing"; }, [&](const PathHooks& hooks) { return pass.choose_method(hooks); });
         if (for_any(!chosen)) chosen.reset();
         const double prepared = now() - begun;
         RunSettings settings = settings_;
@@ -129,7 +190,7 @@ private:
             callbacks.progress = [&](const Progress& progress) { callbacks_.progress(progress, job_, jobs_.size()); };
         callbacks.team = callbacks_.team;
         if (RunStore* store = callbacks_.store; store != nullptr && chosen) {
-            const std::string key = key_of(pass, chosen->method, pass.strategy());
+            const std::string key = key_of(pass, chosen->method, pass.strategy_name());
             callbacks.resume = saved_state(pass, *chosen);
             callbacks.keep = [store, key](const auto& state, bool last) { store->offer(key, state, last); };
         }
@@ -183,7 +244,7 @@ std::vector<Result> trace_study(const Model& model, const Request& request, std:
     }
     Passes passes(model, request, jobs[0]);
     // A tree of paths has no steps to show, so only a trace that names the method replays one.
-    passes.rules_out_splitting = [](const Pass& /*pass*/) { return true; };
+    passes.was_split = [](const Pass& /*pass*/) { return false; };
     Tracer tracer(report);
     std::vector<Result> scores;
     try {

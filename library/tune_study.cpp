@@ -6,9 +6,9 @@
 #include <charconv>
 
 #include "engine/running/stoppable.hpp"
-#include "governor/auto/choose.hpp"
 #include "governor/auto/guide_text.hpp"
 #include "governor/auto/pilot.hpp"
+#include "governor/auto/strategy.hpp"
 #include "governor/check.hpp"
 #include "governor/plan.hpp"
 #include "library/study.hpp"
@@ -29,6 +29,8 @@ constexpr double first_search_step = 0.5;
 constexpr double least_search_step = 0.02;
 // The final comparison decides what is reported, so its runs are this many times as long.
 constexpr double final_run_scale = 5;
+// That of a run with no budget.
+constexpr double precision_to_tune_for = 0.01;
 
 /// A governor's parameter that may be changed.
 struct FreeParameter {
@@ -70,6 +72,12 @@ std::vector<FreeParameter> free_parameters_of(const Governor& governor, const Mo
     return bounded.empty() ? others : bounded;
 }
 
+InputError nothing_to_tune() {
+    return InputError(
+        "there is no rare event to tune for; choose a measure of a rare failure, and a method that uses a governor");
+}
+
+// A measure that a written governor can serve comes first.
 Job job_to_tune(const Model& model, const std::vector<Job>& jobs) {
     if (std::ranges::any_of(jobs, [&](const Job& job) { return job.settings != jobs[0].settings; }))
         throw InputError("a governor is tuned for one set of parameters; give each one value");
@@ -79,26 +87,37 @@ Job job_to_tune(const Model& model, const std::vector<Job>& jobs) {
                 return {job.settings, {name}, job.governor, job.method};
         }
     }
-    throw InputError(
-        "there is no rare event to tune for; choose an unreliability, mttf, mtbf or steady-state measure, "
-        "and a method that uses a governor");
+    if (!allows_splitting(jobs[0].method)) throw nothing_to_tune();
+    return {jobs[0].settings, {jobs[0].measures[0]}, jobs[0].governor, jobs[0].method};
 }
 
 class Tuner {
 public:
-    Tuner(const Model& model, const Request& request, const Job& job, const PathHooks& hooks)
+    Tuner(const Model& model, const Request& request, const Job& job, bool may_split, const PathHooks& hooks)
         : model_(model), request_(request), job_(job), hooks_(hooks), compiled_(compile_job(model, request, job)) {
-        const CompiledMeasure& measure = compiled_.measures[0];
+        CompiledMeasure& measure = compiled_.measures[0];
         if (has_horizon(measure.kind) && job.method != Method::bounds) time_ = measure.times.back();
         subject_ = "measure " + quote(measure.name) + (time_ < never ? " at time " + number_text(time_) : "");
-        choice_ = choose_guide({compiled_.net, nullptr, compiled_.measures, request.options, {}}, time_, job.method,
-                               request.settings.seed, hooks);
+        if (time_ < never) measure.times = {time_};
+        Strategy found = find_strategy({compiled_.net, nullptr, compiled_.measures, request.options, {}},
+                                       {time_, job.method, request.settings.seed, precision_to_tune_for,
+                                        may_split && allows_splitting(job.method)},
+                                       hooks);
+        splits_ = found.splitting.has_value();
+        if (!splits_ && !can_be_guided(measure.kind, job.method)) throw nothing_to_tune();
+        if (!splits_) choice_ = std::move(found.choice);
     }
 
     [[nodiscard]] Suggestion what_auto_found() const {
         Suggestion found;
         Governor& governor = found.governor;
-        if (choice_.guide) {
+        if (splits_) {
+            governor.strategy = Text(std::string(name_of(Method::splitting)));
+            found.summary = fmt::format(
+                "Importance splitting serves {} best, so this governor asks for that. Each run finds the importance "
+                "anew.",
+                subject_);
+        } else if (choice_.guide) {
             governor = written_guide(*choice_.guide, compiled_.net);
             found.summary = fmt::format("Found a governor ({}) for {}; its relative variance a path is about {:.2g}.",
                                         choice_.strategy(), subject_, choice_.relative_variance);
@@ -199,6 +218,7 @@ private:
     double time_ = never;
     std::string subject_;
     Choice choice_;
+    bool splits_ = false;
 };
 
 }  // namespace
@@ -217,7 +237,7 @@ Suggestion tune_study(const Model& model, const Request& request, const StudyCal
     try {
         std::optional<Suggestion> suggestion = unless_stopped(
             [&](const PathHooks& hooks) {
-                Tuner tuner(model, request, job, hooks);
+                Tuner tuner(model, request, job, free_parameters.empty(), hooks);
                 return free_parameters.empty() ? tuner.what_auto_found() : tuner.improve(*governor, free_parameters);
             },
             [&] { return callbacks.cancelled && callbacks.cancelled(); });

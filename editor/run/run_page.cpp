@@ -203,8 +203,9 @@ void RunPage::show_progress(const BackgroundStudy::Status& status) {
             static_cast<int>(1000 * (static_cast<double>(status.job) + share) / static_cast<double>(status.jobs)));
         text += QString(", about %1 s left").arg(*progress.seconds_left, 0, 'f', 0);
     }
+    if (!progress.stage.empty()) text += ", " + QString::fromStdString(progress.stage);
     status_->setText(text);
-    show_results(progress.results);
+    if (progress.stage.empty()) show_results(progress.results);
 }
 
 void RunPage::show_results(const std::vector<Result>& results) {

@@ -8,8 +8,6 @@ namespace {
 
 /// The first entry of a route whose earlier steps were dropped.
 constexpr std::uint32_t elided = ~std::uint32_t{0};
-// A longer route is too long to read, and seldom occurs twice.
-constexpr std::size_t longest_route = 24;
 // These two bound the memory for one path and for a run.
 constexpr std::size_t most_steps_followed = 100'000;
 constexpr std::size_t most_routes_kept = 2000;
@@ -63,9 +61,11 @@ void RouteFinder::visit(std::span<const double> places) {
     for (; markings_.back() != hash; markings_.pop_back()) steps_to_.erase(markings_.back());
 }
 
-Route RouteFinder::route() const {
-    if (steps_.size() <= longest_route) return steps_;
-    Route end(steps_.end() - longest_route, steps_.end());
+Route RouteFinder::route() const { return shortened(steps_); }
+
+Route shortened(const Route& route) {
+    if (route.size() <= longest_route) return route;
+    Route end(route.end() - longest_route, route.end());
     end[0] = elided;
     return end;
 }

@@ -16,6 +16,11 @@ namespace san {
 /// A sequence of completions, each as its case's index in Net::cases.
 using Route = std::vector<std::uint32_t>;
 
+/// A longer route is too long to read, and seldom occurs twice.
+constexpr std::size_t longest_route = 24;
+/// Of a longer one, only the last steps.
+Route shortened(const Route& route);
+
 /// A path's completions so far, without the detours that came back to a marking.
 class RouteFinder {
 public:

@@ -26,9 +26,16 @@ struct SplittingPlan {
     /// Without one.
     double warm_up = 0;
     double stretch = 0;
+    /// For derivatives: how long an event can still affect the measure.
+    double score_memory = never;
+    /// Whether the estimate is compared with the chance of the likeliest paths, which takes a search.
+    bool checks_lower_bound = true;
 };
 
-/// The task has one measure, at one time if it has any, and asks for the mean alone.
+/// Why splitting cannot give all that the task asks for, if so.
+std::optional<std::string> splitting_objection(const Task& task);
+
+/// The task has one measure, at one time if it has any.
 std::unique_ptr<Estimator> make_splitting_estimator(const Task& task, const SplittingPlan& plan,
                                                     const PathHooks& hooks);
 

@@ -3,6 +3,7 @@
 #include "engine/diagnostics/lower_bound.hpp"
 #include "engine/diagnostics/recorder.hpp"
 #include "engine/simulation/cycle_reader.hpp"
+#include "engine/simulation/splitting/tree_spread.hpp"
 #include "engine/simulation/transient_reader.hpp"
 #include "engine/statistics/interval.hpp"
 
@@ -17,10 +18,6 @@ using Kind = Measure::Kind;
 std::size_t scores_an_outcome(const Task& task) {
     return 1 + task.varied_values.size() + task.options.distribution_points.size();
 }
-
-// Whether the value is on the far side of the point from 0. Forcing leaves out paths whose value is 0, so only the
-// probability of that side can be estimated directly.
-bool is_beyond(double value, double point) { return point >= 0 ? value > point : value <= point; }
 
 class TransientSampler final : public Sampler {
 public:

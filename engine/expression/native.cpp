@@ -4,6 +4,8 @@
 
 #include <asmjit/x86.h>
 
+#include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdlib>
 #include <map>
@@ -17,6 +19,8 @@ namespace x86 = asmjit::x86;
 
 // Beyond this the code would crowd the marking out of the cache.
 constexpr std::size_t most_native_instructions = 200'000;
+// xmm0 and xmm1 are for working.
+constexpr std::uint32_t first_recent_register = 2;
 
 bool is_jump(Op op) { return op >= Op::jump && op <= Op::repeat; }
 
@@ -35,11 +39,11 @@ public:
         out_.mov(x86::rbx, x86::rdi);
         out_.mov(x86::rbp, x86::rsi);
         out_.mov(x86::r12d, loop_step_limit);
-        held_.reset();
+        forget_registers();
         for (at_ = entry; at_ <= end; ++at_) {
             if (const auto target = targets_.find(at_); target != targets_.end()) {
                 out_.bind(target->second);
-                held_.reset();
+                forget_registers();
             }
             add(code_.instructions[at_]);
         }
@@ -66,12 +70,28 @@ private:
     }
     asmjit::Label stop() { return label(stops_, at_); }
 
+    void forget_registers() {
+        held_.reset();
+        recent_ = {};
+    }
+    [[nodiscard]] std::optional<x86::Xmm> register_of(Slot slot) const {
+        for (std::uint32_t i = 0; i < recent_.size(); ++i) {
+            if (recent_[i] == slot) return x86::xmm(first_recent_register + i);
+        }
+        return std::nullopt;
+    }
     void fetch(Slot slot) {
-        if (std::exchange(held_, slot) != slot) out_.movsd(x86::xmm0, cell(slot));
+        if (std::exchange(held_, slot) == slot) return;
+        const std::optional<x86::Xmm> recent = register_of(slot);
+        recent ? out_.movaps(x86::xmm0, *recent) : out_.movsd(x86::xmm0, cell(slot));
     }
     void keep(Slot target) {
         out_.movsd(cell(target), x86::xmm0);
         held_ = target;
+        std::ranges::replace(recent_, std::optional(target), std::optional<Slot>());
+        const auto number = static_cast<std::uint32_t>(kept_++ % recent_.size());
+        out_.movaps(x86::xmm(first_recent_register + number), x86::xmm0);
+        recent_[number] = target;
     }
     void from_eax() {
         out_.xorps(x86::xmm0, x86::xmm0);
@@ -97,7 +117,7 @@ private:
         out_.call(x86::qword_ptr(x86::rbp, static_cast<std::int32_t>(function)));
         out_.test(x86::al, x86::al);
         out_.jz(stop());
-        held_.reset();
+        forget_registers();
     }
     void leave_to_host() {
         out_.mov(x86::esi, at_);
@@ -106,7 +126,8 @@ private:
 
     void binary(asmjit::InstId operation, Slot first, Slot second, Slot target) {
         fetch(first);
-        out_.emit(operation, x86::xmm0, cell(second));
+        const std::optional<x86::Xmm> recent = register_of(second);
+        recent ? out_.emit(operation, x86::xmm0, *recent) : out_.emit(operation, x86::xmm0, cell(second));
         keep(target);
     }
     void compare(const Instruction& i, x86::CmpImm predicate) {
@@ -201,6 +222,9 @@ private:
     Entry at_ = 0;
     /// The slot whose value is in xmm0.
     std::optional<Slot> held_;
+    /// The last results are in registers too, so that a long sum does not wait on memory at each term.
+    std::array<std::optional<Slot>, 4> recent_;
+    std::size_t kept_ = 0;
     Labels targets_;
     Labels stops_;
 };

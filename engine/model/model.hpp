@@ -220,7 +220,7 @@ struct FactorRule {
     Text cases;
 };
 
-/// Has either states, or a table and rules.
+/// Has states, or a table and rules, or a strategy.
 struct Governor {
     Notes notes;
     Text name;
@@ -233,6 +233,8 @@ struct Governor {
     /// The marking that cycles start from.
     Code home;
     std::vector<FactorRule> rules;
+    /// "splitting": the automatic governor finds an importance, and tries nothing else.
+    Text strategy;
     /// Comments that follow the root of a governor's own file.
     std::vector<std::string> comments_after;
 };

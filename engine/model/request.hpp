@@ -39,10 +39,6 @@ struct EstimatorOptions {
     std::optional<double> warm_up;
     /// Whether results say how the system fails.
     bool explain = false;
-
-    [[nodiscard]] bool wants_mean_alone() const {
-        return sensitivities.empty() && !variance && distribution_points.empty();
-    }
 };
 
 /// A run ends when the first of these is reached.

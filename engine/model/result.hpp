@@ -111,6 +111,16 @@ struct Way {
     double share = 0;
 };
 
+/// A coarse estimate of the same mean by a strategy that shares no search with the result's.
+struct SecondOpinion {
+    std::string strategy;
+    double value = 0;
+    std::optional<double> low;
+    std::optional<double> high;
+    /// False if one of the two found clearly more failure than the other could explain.
+    bool agrees = true;
+};
+
 struct Result {
     std::string measure;
     std::optional<double> from;
@@ -133,6 +143,7 @@ struct Result {
     double seconds = 0;
     /// How it fails, if that was asked for.
     std::vector<Way> ways;
+    std::optional<SecondOpinion> second_opinion;
     /// The estimate after ever more replications, if that was asked for.
     std::vector<std::pair<std::uint64_t, Estimate>> history;
 };

@@ -44,6 +44,10 @@ constexpr bool has_horizon(Measure::Kind kind) {
     return kind != Measure::Kind::steady_state && kind != Measure::Kind::mttf && kind != Measure::Kind::mtbf;
 }
 
+constexpr bool ends_at_failure(Measure::Kind kind) {
+    return kind == Measure::Kind::unreliability || kind == Measure::Kind::mttf;
+}
+
 /// Reports what is wrong through the builder.
 CompiledMeasure compile_measure(const Measure& source, NetBuilder& builder);
 

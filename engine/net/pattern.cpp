@@ -47,6 +47,15 @@ std::string without_indices(std::string_view name) {
     return plain;
 }
 
+std::string any_number_pattern(std::string_view name) {
+    std::string pattern;
+    for (const char c : name) {
+        const bool is_digit = c >= '0' && c <= '9';
+        if (!is_digit || !pattern.ends_with('*')) pattern += is_digit ? '*' : c;
+    }
+    return pattern;
+}
+
 // Each index in the name may be left out of the pattern.
 bool matches(std::string_view pattern, std::string_view name) {
     if (pattern.find('[') == std::string_view::npos) return glob(pattern, without_indices(name));

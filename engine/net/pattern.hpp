@@ -12,5 +12,7 @@ namespace san {
 bool matches(std::string_view pattern, std::string_view name);
 
 std::string without_indices(std::string_view name);
+/// With `*` in the place of each number, as in `rack*.fail[*]`.
+std::string any_number_pattern(std::string_view name);
 
 }  // namespace san

@@ -17,6 +17,8 @@ struct Progress {
     /// The results so far.
     std::vector<Result> results;
     std::optional<double> seconds_left;
+    /// Before and after a run, when there are no results: what is being done.
+    std::string stage = {};
 };
 
 /// All are called on the thread that started the run, several times a second.

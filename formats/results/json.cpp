@@ -78,6 +78,13 @@ Json json_of(const Result& result, const std::vector<Reference>& references) {
     json["seconds"] = result.seconds;
     if (result.estimate.scores) json["diagnostics"] = diagnostics_of(result);
     for (const Way& way : result.ways) json["how_it_fails"].push_back(json_of(way));
+    if (const std::optional<SecondOpinion>& second = result.second_opinion) {
+        json["second_opinion"] = {{"strategy", second->strategy},
+                                  {"estimate", second->value},
+                                  {"low", or_null(second->low)},
+                                  {"high", or_null(second->high)},
+                                  {"agrees", second->agrees}};
+    }
     json["warnings"] = Json::array();
     for (const Warning& warning : result.estimate.warnings) {
         json["warnings"].push_back({{"code", warning.code}, {"message", warning.message}});

@@ -35,6 +35,9 @@ constexpr double variance_to_accept = 20;
 // Rules, or a table that overestimates, may have lost a way to fail, which only makes their variance look smaller. So
 // they must beat a more reliable table by this factor.
 constexpr double penalty_if_unreliable = 10;
+// Over a path of more events than this, the errors of stand-in rates multiply into rare huge scores that a pilot does
+// not see. Such a table is reliable only if its variance is tiny.
+constexpr double long_path_events = 30;
 // A reward that is often earned still needs a governor if this share of its mean comes from rare markings.
 constexpr double rare_share = 0.05;
 // The search is repeated with corrected stand-in rates. These limit its cost: the tables built, and their edges in all.
@@ -81,6 +84,8 @@ struct Candidate {
     double work_an_event = work_of_event;
     /// Whether its table predicts a far larger mean than the pilot found.
     bool overestimates = false;
+    /// Whether its table has stand-in rates, and does only moderately well on long paths.
+    bool degenerates = false;
 };
 
 class Chooser {
@@ -149,6 +154,9 @@ private:
         candidates_.push_back({std::move(guide), PilotRun(setup_, &governor, work_a_pilot / work).run(paths), work});
         const Pilot& pilot = candidates_.back().pilot;
         candidates_.back().overestimates = governor.expectation(task_.net).is_far_above(pilot.scores.mean());
+        candidates_.back().degenerates =
+            !is_exact(*candidates_.back().guide, task_.net) && candidates_.back().guide->table &&
+            pilot.relative_variance() > variance_to_stop_refining && pilot.events > long_path_events * pilot.paths();
         return pilot.scores.hits() < least_hits ? never : pilot.relative_variance();
     }
 
@@ -160,7 +168,11 @@ private:
         choice_.common = common && !has_rare_part();
         if (plain.paths() == 0 || choice_.common) return;
         candidates_.push_back({std::nullopt, plain});
-        try_guides(plain.passings / (plain.passings + plain.endings + 1));
+        try {
+            try_guides(plain.passings / (plain.passings + plain.endings + 1));
+        } catch (const Interrupted&) {
+            if (candidates_.back().pilot.scores.hits() < least_hits || !candidates_.back().guide) throw;
+        }
         const Candidate& best = cheapest();
         choice_.guide = best.guide;
         choice_.relative_variance = best.pilot.relative_variance();
@@ -225,7 +237,7 @@ private:
     void try_guides(double continue_probability) {
         Guide guide = search(continue_probability);
         const bool closed = is_closed(guide);
-        if (closed && try_tables(guide, continue_probability) < variance_to_accept) return;
+        if (closed && try_tables(guide, continue_probability) < variance_to_accept && !cheapest().degenerates) return;
         if (has_alternative()) return;
         guide_being_tried_ =
             Guide{goal_, nullptr, std::make_shared<Rules>(task_.net, *goal_, task_.net.initial_marking()), {}, 0};
@@ -251,7 +263,9 @@ private:
             const Pilot& pilot = candidate.pilot;
             const bool by_rules = candidate.guide && !candidate.guide->table;
             const double penalty =
-                (by_rules && any_table) || (candidate.overestimates && any_reliable_table) ? penalty_if_unreliable : 1;
+                (by_rules && any_table) || candidate.degenerates || (candidate.overestimates && any_reliable_table)
+                    ? penalty_if_unreliable
+                    : 1;
             if (candidate.guide || pilot.scores.hits() >= least_hits)
                 return penalty * (candidate.guide ? law_cost_factor(*candidate.guide) : 1) * candidate.work_an_event *
                        pilot.cost(choice_.least_mean);
@@ -259,8 +273,13 @@ private:
             return candidate.work_an_event * (pilot.events / pilot.paths() + 1) *
                    std::max(pilot.paths() / least_hits, typical_score() / choice_.least_mean);
         };
-        return *std::min_element(candidates_.begin(), candidates_.end(),
-                                 [&](const Candidate& a, const Candidate& b) { return cost(a) < cost(b); });
+        const Candidate& best = *std::ranges::min_element(candidates_, {}, cost);
+        choice_.cost = cost(best);
+        // The more the scores under stand-in rates vary, the more of their variance a pilot misses.
+        if (best.guide && best.guide->table && !best.degenerates && !is_exact(*best.guide, task_.net))
+            choice_.cost *=
+                std::clamp(best.pilot.relative_variance() / variance_to_stop_refining, 1.0, penalty_if_unreliable);
+        return best;
     }
 
     // The score of a plain path that reaches the goal, roughly: 1, or the largest reward of a step.

@@ -1,7 +1,6 @@
 #pragma once
 
-// The automatic governor's entry point: it builds a table and rules, and chooses by pilot runs among them and plain
-// simulation.
+// Builds a table and rules, and chooses by pilot runs among them and plain simulation.
 
 #include <array>
 #include <functional>
@@ -27,6 +26,8 @@ struct Choice {
     /// From the pilot runs: a lower bound on the mean score, and the relative variance of the chosen strategy.
     double least_mean = 0;
     double relative_variance = never;
+    /// The work for a relative variance of 1; a plain event is about four units.
+    double cost = never;
     std::vector<Warning> warnings;
     /// Whether plain pilot runs met the goal often.
     bool common = false;
@@ -40,7 +41,8 @@ bool can_be_guided(Measure::Kind kind, std::optional<Method> method);
 
 /// Chooses the least variance for the work. Pilot runs are limited by events, not by the clock, so the choice follows
 /// from the seed. Only the task's first measure counts, at `time` if it has a horizon.
-/// `has_alternative` is asked if no table does well; if it says yes, the search ends there.
+/// `has_alternative` is asked if no table does well; if it says yes, the search ends there. If it is stopped once a
+/// guide has had its pilot run, it chooses among those so far.
 Choice choose_guide(const Task& task, double time, std::optional<Method> method, std::uint64_t seed,
                     const PathHooks& hooks, const std::function<bool()>& has_alternative = nullptr);
 

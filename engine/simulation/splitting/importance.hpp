@@ -1,40 +1,47 @@
 #pragma once
 
-// What importance splitting needs to know of a model: how important each marking is, and where to start copies.
-// The importance h is 1 in ordinary markings and about 1 / P(failure) in failed ones. Any h >= 1 gives an unbiased
-// estimate; a poor one costs time or precision.
+// What importance splitting needs to know of a model: how important each state is, and where to start copies.
+// The importance h is 1 in ordinary states and about 1 / P(failure) in failed ones. It may depend on the marking, the
+// time, the ages of the clocks and the way that the path came. Any h >= 1 gives an unbiased estimate; a poor one costs
+// time or precision.
 
 #include <memory>
 
-#include "engine/distribution/random.hpp"
-#include "engine/net/marking.hpp"
+#include "engine/simulation/splitting/undoable_path.hpp"
 
 namespace san {
 
 /// An activity and a case with which a copy may start, and the rate at which that was proposed.
 struct Proposal {
-    ActivityId activity = 0;
+    ActivityId activity = no_activity;
     std::uint32_t chosen_case = 0;
     double rate = 0;
 };
 
-/// Follows the marking of one path. Its answers depend on the marking alone.
-class ImportanceTracker {
-public:
-    ImportanceTracker() = default;
-    ImportanceTracker(const ImportanceTracker&) = delete;
-    ImportanceTracker& operator=(const ImportanceTracker&) = delete;
-    virtual ~ImportanceTracker() = default;
+/// The importance of one path, with what its tracker wants to have back when the path has moved on.
+struct Rating {
+    double importance = 1;
+    /// When the path is rated again if nothing completes first.
+    double until = never;
+    /// Of a learnt importance: the state's cell, the row that gives its proposals, and what a coarser importance says.
+    std::uint64_t cell = 0;
+    std::uint32_t row = ~std::uint32_t{0};
+    double prior = 0;
+};
 
-    /// Hears of every change since the initial marking.
-    virtual void changed(Slot slot, double value) = 0;
-    /// At least 1. For a measure without a horizon, a plain path must bring it down to 1 again and again.
-    virtual double importance(Marking& marking) = 0;
+/// Follows the state of one path.
+class ImportanceTracker : public ChangeListener {
+public:
+    /// For a measure without a horizon, a plain path must bring the importance down to 1 again and again.
+    /// `scores` says whether the measure has failed or earns a reward, if the importance `sees_clocks`.
+    virtual Rating rate(UndoablePath& path, double now, bool scores, const Rating& before) = 0;
     /// The total rate of proposals. The best rate for each is its hazard times (h after / h before - 1), but any will
-    /// do that is above 0 for every possible case of every enabled activity that `is_proposed`.
-    virtual double proposal_rate(Marking& marking) = 0;
-    /// In proportion to their rates. The activity need not be enabled.
-    virtual Proposal propose(Marking& marking, Random& random) = 0;
+    /// do: where it is far below the hazard, a path is split when the activity completes of its own accord.
+    virtual double proposal_rate(UndoablePath& path, const Rating& rating) = 0;
+    virtual double proposal_rate_of(UndoablePath& path, const Rating& rating, ActivityId a,
+                                    std::uint32_t chosen_case) = 0;
+    /// In proportion to their rates. The activity need not be enabled, and may be none.
+    virtual Proposal propose(UndoablePath& path, const Rating& rating) = 0;
 };
 
 /// Immutable, and shared by threads.
@@ -46,9 +53,8 @@ public:
     virtual ~Importance() = default;
 
     [[nodiscard]] virtual std::unique_ptr<ImportanceTracker> new_tracker() const = 0;
-    /// Whether copies start with this timed activity at its hazard, which a fixed delay does not have. With any other,
-    /// a path is split when the activity completes of its own accord.
-    [[nodiscard]] virtual bool is_proposed(ActivityId activity) const = 0;
+    /// If not, it depends on the marking alone, and a copy that is not wanted can be dropped before its clocks are set.
+    [[nodiscard]] virtual bool sees_clocks() const { return false; }
 };
 
 }  // namespace san

@@ -13,20 +13,30 @@ using Kind = Measure::Kind;
 constexpr double most_copies_at_once = 1000;
 // Copies of copies are followed by recursion, which this keeps within a thread's stack.
 constexpr int deepest_copy = 1000;
+// A case that is less likely than this is not left to chance.
+constexpr double least_likely_case = 0.05;
+
+bool has_rare_choices(const Net& net) {
+    return !net.even_weights || std::ranges::any_of(net.activities, [&](const Net::Activity& activity) {
+        return !activity.fixed_cases || std::ranges::any_of(activity.cases.of(net.probabilities),
+                                                            [](double p) { return p > 0 && p < least_likely_case; });
+    });
+}
 
 }  // namespace
 
 PathTree::PathTree(const Net& net, const CompiledMeasure& measure, const Importance& importance,
                    const std::atomic<bool>* stop)
     : measure_(measure),
-      importance_(importance),
       tracker_(importance.new_tracker()),
       path_(net, stop),
-      ends_at_failure_(measure.kind == Kind::unreliability || measure.kind == Kind::mttf),
-      has_rate_reward_(measure.kind != Kind::instant && measure.reward.constant != 0.0) {
+      ends_at_failure_(ends_at_failure(measure.kind)),
+      has_rate_reward_(measure.kind != Kind::instant && measure.reward.constant != 0.0),
+      sees_clocks_(importance.sees_clocks()),
+      has_rare_choices_(has_rare_choices(net)) {
     guard_.stop = stop;
-    path_.on_change = [tracker = tracker_.get()](Slot slot, double value) { tracker->changed(slot, value); };
-    for (ActivityId a = 0; a < net.timed_count(); ++a) path_.redrawn[a] = !importance.is_proposed(a);
+    path_.listener = tracker_.get();
+    path_.tells_of_clocks = sees_clocks_;
     for (const CompiledMeasure::Impulse& impulse : measure.impulses) {
         impulses_.resize(net.activity_count());
         impulses_[impulse.activity].push_back(impulse.reward);
@@ -42,15 +52,17 @@ PathTree::Outcome PathTree::grow(const Random& stream, const Span& span) {
     copies_end_ = has_end ? span.end : never;
     try {
         path_.restart(stream);
+        for (PathHistory* history : histories) history->restart();
         Branch trunk;
         stabilise(trunk);
         path_.update_clocks(0);
         run_plainly(trunk, span.first_split);
         outcome_.failed_early = trunk.failed && measure_.kind == Kind::mttf;
-        if (outcome_.failed_early) return outcome_;
-        trunk.importance = tracker_->importance(path_.marking);
+        if (outcome_.failed_early || is_cut_off()) return outcome_;
+        trunk.rating = tracker_->rate(path_, trunk.now, scores(trunk), {});
+        if (observer != nullptr) observer->started(trunk.rating);
         if (measure_.kind != Kind::instant && span.first_split > 0) trunk.earned = 0;
-        if (has_end) split(trunk, 1);
+        if (has_end) split(trunk, 1, Cause::own_step);
         if (score_event(trunk)) follow(trunk, span.end);
     } catch (ModelFault& fault) {
         const Net& net = path_.marking.net();
@@ -64,8 +76,8 @@ PathTree::Outcome PathTree::grow(const Random& stream, const Span& span) {
 
 // Events at `until` itself are left to what follows.
 void PathTree::run_plainly(Branch& trunk, double until) {
-    while (!(ends_at_failure_ && trunk.failed)) {
-        const auto [a, due] = path_.next(never);
+    while (!(ends_at_failure_ && trunk.failed) && !is_cut_off()) {
+        const auto [a, due] = path_.next(trunk.now, never);
         if (due >= until) {
             trunk.now = until;
             return;
@@ -82,38 +94,57 @@ void PathTree::run_plainly(Branch& trunk, double until) {
 // less variance.
 void PathTree::follow(Branch branch, double until) {
     for (double to_proposal = path_.random.uniform();;) {
-        const auto [a, due] = path_.next(until);
-        const double end = std::min(due, until);
+        const auto [a, due] = path_.next(branch.now, until);
+        const double end = std::min({due, until, branch.rating.until});
         if (end == never)
             throw ModelFault("a copy of the path can never end, since its importance stays high; use another method");
-        if (has_rate_reward_ && end > measure_.from)
-            outcome_.score +=
-                reward() * (end - std::max(branch.now, measure_.from)) * branch.weight / branch.importance;
-        const double rate = tracker_->proposal_rate(path_.marking);
+        const double earned =
+            has_rate_reward_ && end > measure_.from ? reward(branch) * (end - std::max(branch.now, measure_.from)) : 0;
+        if (earned != 0) earn(branch, earned, std::max(branch.now, measure_.from), end);
+        if (observer != nullptr) observer->stayed(branch.rating, end - branch.now, earned, depth_ == 0);
+        const double rate = tracker_->proposal_rate(path_, branch.rating);
         for (; to_proposal < (end - branch.now) * rate; to_proposal = 1) {
             branch.now = std::min(end, branch.now + to_proposal / rate);
-            start_copies_by_hazard(branch);
-            if (outcome_.copy_events > most_copy_events) return;
+            propose_copies(branch);
+            if (is_cut_off()) return;
         }
         to_proposal -= (end - branch.now) * rate;
         branch.now = end;
-        if (due > until) break;
-        if (!take_event(branch, a) || outcome_.copy_events > most_copy_events) return;
+        if (due > end && end == until) break;
+        count_event(branch);
+        if (!(due > end ? take_time(branch) : take_event(branch, a)) || is_cut_off()) return;
     }
-    if (measure_.kind == Kind::instant)
-        outcome_.score += (reward() + branch.earned) * branch.weight / branch.importance;
+    const double earned = measure_.kind == Kind::instant ? reward(branch) + branch.earned : 0;
+    if (earned != 0) earn(branch, earned, until, until);
+    if (observer != nullptr && until == copies_end_)
+        observer->stepped(branch.rating, {no_activity, 0, 1, earned}, nullptr);
 }
 
-// False if the path ends.
+// False if the path ends, as for `take_time`.
 bool PathTree::take_event(Branch& branch, ActivityId a) {
-    count_event(branch);
-    complete(branch, a, path_.draw_case(a));
-    const double before = std::exchange(branch.importance, tracker_->importance(path_.marking));
-    if (branch.importance <= branch.floor) return false;
-    path_.update_clocks(branch.now);
+    if (has_rare_choices_) try_choices(branch, a);
+    const std::uint32_t chosen_case = path_.draw_case(a);
+    const bool splits = !has_rare_choices_ && is_left_to_chance(branch, a, chosen_case);
+    const Rating before = branch.rating;
+    complete(branch, a, chosen_case);
+    rate(branch);
+    if (splits) report(before, {a, chosen_case}, branch);
+    if (branch.rating.importance <= branch.floor) return false;
+    if (!sees_clocks_) path_.update_clocks(branch.now);
     if (depth_ == 0) path_.forget();
-    if (!importance_.is_proposed(a)) split(branch, before);
+    if (splits) split(branch, before.importance, Cause::own_step);
     return score_event(branch);
+}
+
+bool PathTree::take_time(Branch& branch) {
+    const Rating before = branch.rating;
+    branch.rating = tracker_->rate(path_, branch.now, scores(branch), before);
+    // The last event's impulses have been counted, unless they wait to be read at an instant.
+    if (measure_.kind != Kind::instant) branch.earned = 0;
+    report(before, {}, branch);
+    if (branch.rating.importance <= branch.floor) return false;
+    split(branch, before.importance, Cause::time);
+    return true;
 }
 
 void PathTree::count_event(const Branch& branch) {
@@ -124,73 +155,143 @@ void PathTree::count_event(const Branch& branch) {
     }
 }
 
-// The copy's weight makes up for the difference between the rate proposed and the one that is due.
-void PathTree::start_copies_by_hazard(const Branch& parent) {
-    if (++outcome_.copy_events % ProgressGuard::period == 0) ProgressGuard::heed(guard_.stop);
-    const auto [a, chosen_case, proposed] = tracker_->propose(path_.marking, path_.random);
-    if (!path_.running(a)) return;
+// Of the two ways to start copies with a completion, each moment has one.
+bool PathTree::is_left_to_chance(const Branch& branch, ActivityId a, std::uint32_t chosen_case) {
+    const double proposed = tracker_->proposal_rate_of(path_, branch.rating, a, chosen_case);
+    return proposed == 0 || !(proposed >= least_proposed_share * hazard(a, chosen_case, branch.now));
+}
+
+double PathTree::hazard(ActivityId a, std::uint32_t chosen_case, double now) {
     path_.marking.concern = a;
-    const double hazard = path_.hazard(a, parent.now) * path_.marking.case_probabilities(a)[chosen_case];
-    if (!(hazard > 0 && hazard < never)) return;
-    const UndoablePath::Mark mark = path_.mark();
+    const double rate = path_.hazard(a, now);
+    return path_.marking.has_choice(a) ? rate * path_.marking.case_probabilities(a)[chosen_case] : rate;
+}
+
+void PathTree::propose_copies(const Branch& parent) {
+    if (++outcome_.copy_events % ProgressGuard::period == 0) ProgressGuard::heed(guard_.stop);
+    const auto [a, chosen_case, proposed] = tracker_->propose(path_, parent.rating);
+    if (a == no_activity || !path_.running(a)) return;
+    const double rate = hazard(a, chosen_case, parent.now);
+    if (rate > 0 && proposed >= least_proposed_share * rate) try_step(parent, {a, chosen_case, rate / proposed});
+}
+
+// The path itself must take its choices by their true chances, so the copies start from an outcome of their own.
+void PathTree::try_choices(const Branch& parent, ActivityId a) {
+    path_.choice_ratio = 1;
+    const std::uint32_t chosen_case = path_.draw_case(a);
+    const double weight = *std::exchange(path_.choice_ratio, std::nullopt);
+    if (is_left_to_chance(parent, a, chosen_case)) try_step(parent, {a, chosen_case, weight});
+}
+
+// The step's weight makes up for the difference between how often it is tried and how often it truly comes.
+void PathTree::try_step(const Branch& parent, TreeObserver::Step step) {
+    const UndoablePath::Mark mark = save();
     Branch copy = parent;
-    complete(copy, a, chosen_case);
-    copy.importance = tracker_->importance(path_.marking);
-    const double count = hazard * (copy.importance / parent.importance - 1) / proposed * parent.weight;
+    if (has_rare_choices_) path_.choice_ratio = step.weight;
+    complete(copy, step.activity, step.chosen_case);
+    step.weight = std::exchange(path_.choice_ratio, std::nullopt).value_or(step.weight);
+    rate(copy);
+    report(parent.rating, step, copy);
+    const double count = step.weight * (copy.rating.importance / parent.rating.importance - 1) * parent.weight;
     // Light copies are thinned, and heavy ones made several, so that weights stay near 1.
-    if (count >= 1 || path_.random.uniform() < count) {
-        path_.update_clocks(copy.now);
-        start_copies(copy, parent.importance, std::max(count, 1.0), false);
+    if (count >= 1 || (count > 0 && path_.random.uniform() < count)) {
+        if (!sees_clocks_) path_.update_clocks(copy.now);
+        start_copies(copy, parent.rating.importance, std::max(count, 1.0), Cause::trial_step);
     }
-    path_.undo(mark);
+    restore(mark);
 }
 
-void PathTree::split(const Branch& parent, double importance_before) {
-    if (parent.importance > importance_before)
-        start_copies(parent, importance_before, (parent.importance / importance_before - 1) * parent.weight, true);
+void PathTree::rate(Branch& branch) {
+    if (sees_clocks_) path_.update_clocks(branch.now);
+    branch.rating = tracker_->rate(path_, branch.now, scores(branch), branch.rating);
 }
 
-void PathTree::start_copies(Branch copy, double importance_before, double mean_count, bool redraws_all) {
+bool PathTree::scores(Branch& branch) {
+    if (!sees_clocks_) return false;
+    return ends_at_failure_ || measure_.kind == Kind::mtbf ? branch.failed : reward(branch) != 0;
+}
+
+void PathTree::report(const Rating& from, TreeObserver::Step step, const Branch& to) {
+    if (observer == nullptr) return;
+    const bool ends = ends_at_failure_ && to.failed;
+    step.earned = ends ? 1 : counted(to);
+    observer->stepped(from, step, ends ? nullptr : &to.rating);
+}
+
+void PathTree::split(const Branch& parent, double importance_before, Cause cause) {
+    const double gain = parent.rating.importance / importance_before - 1;
+    if (gain > 0) start_copies(parent, importance_before, gain * parent.weight, cause);
+}
+
+void PathTree::start_copies(Branch copy, double importance_before, double mean_count, Cause cause) {
     const double count = std::clamp(std::round(mean_count), 1.0, most_copies_at_once);
     if (mean_count < 1 && path_.random.uniform() >= mean_count) return;
     copy.weight = std::max(mean_count, 1.0) / count;
+    const double score_before = outcome_.score;
     if (++depth_ > deepest_copy)
         throw ModelFault("copies of the path are nested too deep; give the importance fewer and larger steps");
-    for (int i = 0; i < static_cast<int>(count) && outcome_.copy_events <= most_copy_events; ++i) {
-        copy.floor = importance_before + (i + path_.random.uniform()) / count * (copy.importance - importance_before);
-        if (!score_event(copy)) continue;
-        const UndoablePath::Mark mark = path_.mark();
-        redraws_all ? path_.redraw_all(copy.now) : path_.redraw_few(copy.now);
-        follow(copy, copies_end_);
-        path_.undo(mark);
+    for (int i = 0; i < static_cast<int>(count) && !is_cut_off(); ++i) {
+        copy.floor =
+            importance_before + (i + path_.random.uniform()) / count * (copy.rating.importance - importance_before);
+        const UndoablePath::Mark mark = save();
+        if (score_event(copy)) {
+            cause == Cause::own_step ? path_.redraw_all(copy.now)
+                                     : path_.redraw_watched(copy.now, cause == Cause::time || i > 0);
+            follow(copy, copies_end_);
+        }
+        restore(mark);
     }
-    --depth_;
+    if (--depth_ == 0) outcome_.spread = std::hypot(outcome_.spread, outcome_.score - score_before);
 }
 
 // What an event earns is counted by the paths that it leaves alive. False if the path ends there.
 bool PathTree::score_event(const Branch& branch) {
-    const double share = branch.weight / branch.importance;
-    if (ends_at_failure_) {
-        outcome_.score += branch.failed ? share : 0;
-        return !branch.failed;
-    }
-    if (measure_.kind != Kind::instant && (branch.now > measure_.from || measure_.from == 0))
-        outcome_.score += branch.earned * share;
-    return true;
+    const bool ends = ends_at_failure_ && branch.failed;
+    if (const double earned = ends ? 1 : counted(branch); earned != 0) earn(branch, earned, branch.now, branch.now);
+    return !ends;
+}
+
+void PathTree::earn(const Branch& branch, double amount, double from, double to) {
+    const double share = branch.weight / branch.rating.importance;
+    outcome_.score += amount * share;
+    for (PathHistory* history : histories) history->earn(path_, {amount, share, from, to, branch.reward.value_or(0)});
+}
+
+UndoablePath::Mark PathTree::save() {
+    for (PathHistory* history : histories) history->save();
+    return path_.mark();
+}
+
+void PathTree::restore(const UndoablePath::Mark& mark) {
+    for (PathHistory* history : histories) history->restore();
+    path_.undo(mark);
+}
+
+bool PathTree::is_cut_off() const {
+    return outcome_.copy_events > most_copy_events || outcome_.plain_events + outcome_.trunk_events > most_trunk_events;
+}
+
+double PathTree::counted(const Branch& branch) const {
+    return measure_.kind != Kind::instant && (branch.now > measure_.from || measure_.from == 0) ? branch.earned : 0;
 }
 
 void PathTree::complete(Branch& branch, ActivityId a, std::uint32_t chosen_case) {
     now_ = branch.now;
+    branch.reward.reset();
     branch.earned = impulse(a);
+    for (PathHistory* history : histories) history->completing(path_, a, chosen_case, branch.now);
     path_.fire(a, chosen_case);
     stabilise(branch);
 }
 
 void PathTree::stabilise(Branch& branch) {
-    path_.stabilise([&](ActivityId a) {
+    const UndoablePath::Mark before = path_.mark();
+    path_.stabilise([&](ActivityId a, std::uint32_t chosen_case) {
         if (measure_.sees_unstable) note_failed(branch);
         branch.earned += impulse(a);
+        for (PathHistory* history : histories) history->completing(path_, a, chosen_case, branch.now);
     });
+    for (PathHistory* history : histories) history->arrived(path_, before);
     note_failed(branch);
 }
 
@@ -210,6 +311,9 @@ double PathTree::impulse(ActivityId a) {
     return total;
 }
 
-double PathTree::reward() { return evaluate_reward(measure_.reward.formula, measure_, path_.marking); }
+double PathTree::reward(Branch& branch) {
+    if (!branch.reward) branch.reward = evaluate_reward(measure_.reward.formula, measure_, path_.marking);
+    return *branch.reward;
+}
 
 }  // namespace san

@@ -7,12 +7,39 @@
 // its true hazard times (h' / h - 1); in a copy it has just completed. A copy gets a floor, uniform between h and h',
 // and ends when its importance is down to that. So the flow into h' is h' times the true one, and on the way down the
 // right share ends. Every path follows the true law with true ages, so there is no likelihood ratio.
+//
+// Where an activity is likely anyway, has no hazard, or h rises with time alone, the path itself is split instead:
+// h' / h - 1 copies start when the rise comes.
 
 #include "engine/net/measure.hpp"
 #include "engine/simulation/splitting/importance.hpp"
-#include "engine/simulation/splitting/undoable_path.hpp"
+#include "engine/simulation/splitting/path_history.hpp"
 
 namespace san {
+
+/// Sees how the paths of a tree move between ratings, for a pilot run that learns from it.
+class TreeObserver {
+public:
+    struct Step {
+        /// None if time alone has passed.
+        ActivityId activity = no_activity;
+        std::uint32_t chosen_case = 0;
+        /// The number of true steps that it stands for.
+        double weight = 1;
+        /// What it adds to the measure.
+        double earned = 0;
+    };
+
+    TreeObserver() = default;
+    TreeObserver(const TreeObserver&) = delete;
+    TreeObserver& operator=(const TreeObserver&) = delete;
+    virtual ~TreeObserver() = default;
+
+    virtual void started(const Rating& rating) = 0;
+    virtual void stayed(const Rating& rating, double time, double earned, bool in_trunk) = 0;
+    /// `to` is null where a path ends, at failure or at the horizon.
+    virtual void stepped(const Rating& from, const Step& step, const Rating* to) = 0;
+};
 
 /// Grows one tree after another, and sums a measure over it.
 class PathTree {
@@ -27,6 +54,8 @@ public:
     struct Outcome {
         /// The reward gathered or read, or the number of failures.
         double score = 0;
+        /// For pilot runs: the root of the sum of squares of what each branching off the trunk scored.
+        double spread = 0;
         /// For an MTTF: whether the trunk failed before the first split.
         bool failed_early = false;
         std::uint64_t plain_events = 0;
@@ -35,14 +64,24 @@ public:
         std::uint64_t copy_events = 0;
     };
 
+    /// Proposals at less than this share of the hazard would start copies far more seldom than the activity completes,
+    /// so the path is split at its completion instead.
+    static constexpr double least_proposed_share = 0.25;
+
     PathTree(const Net& net, const CompiledMeasure& measure, const Importance& importance,
              const std::atomic<bool>* stop);
 
     /// Throws ModelFault and Interrupted.
     Outcome grow(const Random& stream, const Span& span);
 
-    /// For pilot runs: a tree is cut off, and its score is then of no use, once its copies have had so many events.
+    [[nodiscard]] const UndoablePath& path() const { return path_; }
+
+    /// They follow every path.
+    std::vector<PathHistory*> histories;
+    /// For pilot runs: a tree is cut off, and its score is then of no use, once it has had so many events.
+    std::uint64_t most_trunk_events = ~std::uint64_t{0};
     std::uint64_t most_copy_events = ~std::uint64_t{0};
+    TreeObserver* observer = nullptr;
 
 private:
     /// What a path has beside the marking and the clocks.
@@ -51,28 +90,46 @@ private:
         double floor = 0;
         /// It counts this over its importance.
         double weight = 1;
-        double importance = 1;
+        Rating rating;
         bool failed = false;
+        /// The rate reward, once it has been evaluated in this marking.
+        std::optional<double> reward;
         /// Of the last event: its impulses and, for an MTBF, its failures.
         double earned = 0;
     };
 
+    /// What starts some copies. The first copy of a trial step can keep the clocks that the step has started, since the
+    /// parent does not take it.
+    enum class Cause : std::uint8_t { trial_step, own_step, time };
+
     void run_plainly(Branch& trunk, double until);
     void follow(Branch branch, double until);
     bool take_event(Branch& branch, ActivityId a);
-    void start_copies_by_hazard(const Branch& parent);
-    void split(const Branch& parent, double importance_before);
-    void start_copies(Branch copy, double importance_before, double mean_count, bool redraws_all);
+    bool take_time(Branch& branch);
+    void propose_copies(const Branch& parent);
+    void try_choices(const Branch& parent, ActivityId a);
+    void try_step(const Branch& parent, TreeObserver::Step step);
+    [[nodiscard]] bool is_left_to_chance(const Branch& branch, ActivityId a, std::uint32_t chosen_case);
+    [[nodiscard]] double hazard(ActivityId a, std::uint32_t chosen_case, double now);
+    void rate(Branch& branch);
+    [[nodiscard]] bool scores(Branch& branch);
+    [[nodiscard]] double counted(const Branch& branch) const;
+    void report(const Rating& from, TreeObserver::Step step, const Branch& to);
+    void split(const Branch& parent, double importance_before, Cause cause);
+    void start_copies(Branch copy, double importance_before, double mean_count, Cause cause);
     bool score_event(const Branch& branch);
     void complete(Branch& branch, ActivityId a, std::uint32_t chosen_case);
     void stabilise(Branch& branch);
     void note_failed(Branch& branch);
     [[nodiscard]] double impulse(ActivityId a);
-    [[nodiscard]] double reward();
+    [[nodiscard]] double reward(Branch& branch);
     void count_event(const Branch& branch);
+    [[nodiscard]] bool is_cut_off() const;
+    void earn(const Branch& branch, double amount, double from, double to);
+    [[nodiscard]] UndoablePath::Mark save();
+    void restore(const UndoablePath::Mark& mark);
 
     const CompiledMeasure& measure_;
-    const Importance& importance_;
     std::unique_ptr<ImportanceTracker> tracker_;
     UndoablePath path_;
     ProgressGuard guard_;
@@ -80,6 +137,8 @@ private:
     std::vector<std::vector<Formula>> impulses_;
     bool ends_at_failure_;
     bool has_rate_reward_;
+    bool sees_clocks_;
+    bool has_rare_choices_;
     double copies_end_ = never;
     int depth_ = 0;
     double now_ = 0;

@@ -4,6 +4,8 @@
 #include <bit>
 #include <numeric>
 
+#include "engine/model/fault.hpp"
+
 namespace san {
 namespace {
 
@@ -11,51 +13,89 @@ namespace {
 // some thousands of them in a row.
 constexpr double tie_tolerance = 1e-12;
 // Drawing more clocks than this for each copy would cost more than the copy itself.
-constexpr std::size_t most_redrawn = 12;
+constexpr std::size_t most_watched = 12;
+constexpr std::size_t most_lifetimes_watched = 6;
+constexpr std::size_t most_redrawn = 64;
+// An unlikely outcome of a choice is given at least this share of an even chance.
+constexpr double least_common_choice = 0.4;
 
 }  // namespace
 
 UndoablePath::UndoablePath(const Net& net, const std::atomic<bool>* stop)
     : marking(net),
-      redrawn(net.timed_count()),
       net_(net),
       places_(net.initial_marking().begin(), net.initial_marking().end()),
       clocks_(net.timed_count()),
       laws_(net.timed_count()),
+      ageing_(net.timed_count()),
+      rates_(net.timed_count()),
       due_(std::bit_ceil(std::max(2U, net.timed_count()))),
       winners_(2 * due_.size()) {
     guard_.stop = stop;
     for (ActivityId a = 0; a < net.timed_count(); ++a) {
         if (net.timings[a].reactivates) reactivating_.push_back(a);
+        if (!net.timings[a].is_markovian()) ageing_activities_.push_back(a);
     }
+    choose_watched();
+}
+
+void UndoablePath::choose_watched() {
+    std::vector<ActivityId> lifetimes;
+    for (const ActivityId a : ageing_activities_) {
+        ageing_[a] = Ageing::watched;
+        try {
+            if (marking.enabled(a)) lifetimes.push_back(a);
+        } catch (const ModelFault&) {
+            // The initial marking may be unstable, and a path that asks this of a stable one meets the fault itself.
+            continue;
+        }
+    }
+    if (lifetimes.size() <= most_lifetimes_watched) return;
+    for (const ActivityId a : lifetimes) ageing_[a] = Ageing::unwatched;
 }
 
 void UndoablePath::restart(const Random& stream) {
     random = stream;
     marking.assign(net_.initial_marking());
     marking.wake_initially_enabled();
+    for (ActivityId a = 0; tells_of_clocks && a < net_.timed_count(); ++a) {
+        if (running(a)) listener->clock_changed(a, false);
+    }
     std::ranges::fill(clocks_, Clock());
+    rates_.clear();
+    choice_ratio.reset();
     std::ranges::fill(due_, never);
     for (std::size_t node = winners_.size(); --node > 0;)
         winners_[node] = node >= due_.size() ? static_cast<ActivityId>(node - due_.size()) : winners_[2 * node];
-    running_redrawn_.clear();
+    running_watched_.clear();
     forget();
+}
+
+std::uint32_t UndoablePath::choose(std::span<const double> shares, double total) {
+    if (!choice_ratio) return pick(shares, total * random.uniform());
+    const double least = total * least_common_choice / static_cast<double>(shares.size());
+    raised_shares_.clear();
+    for (const double share : shares) raised_shares_.push_back(share > 0 ? std::max(share, least) : 0);
+    const double raised = std::accumulate(raised_shares_.begin(), raised_shares_.end(), 0.0);
+    const std::uint32_t chosen = pick(raised_shares_, raised * random.uniform());
+    *choice_ratio *= shares[chosen] / total * raised / raised_shares_[chosen];
+    return chosen;
 }
 
 std::uint32_t UndoablePath::draw_case(ActivityId a) {
     marking.concern = a;
-    return marking.has_choice(a) ? pick(marking.case_probabilities(a), random.uniform()) : 0;
+    return marking.has_choice(a) ? choose(marking.case_probabilities(a), 1) : 0;
 }
 
 ActivityId UndoablePath::draw_instantaneous() {
     const std::span<const ActivityId> contenders = marking.contenders();
     const std::span<const double> weights = marking.weights(contenders);
     if (contenders.size() == 1) return contenders[0];
-    return contenders[pick(weights, std::accumulate(weights.begin(), weights.end(), 0.0) * random.uniform())];
+    return contenders[choose(weights, std::accumulate(weights.begin(), weights.end(), 0.0))];
 }
 
 void UndoablePath::fire(ActivityId a, std::uint32_t chosen_case) {
-    set_clock(a, Clock());
+    if (ageing_[a] != Ageing::none) set_clock(a, Clock());
     marking.woken_timed().add(a);
     marking.complete(a, chosen_case);
 }
@@ -65,29 +105,37 @@ void UndoablePath::record_places() {
         const double value = marking.places()[slot];
         if (value == places_[slot]) return;
         place_log_.emplace_back(slot, std::exchange(places_[slot], value));
-        if (on_change) on_change(slot, value);
+        if (listener != nullptr) listener->place_changed(slot, value);
     });
 }
 
 void UndoablePath::update_clocks(double now) {
     for (const ActivityId a : reactivating_) marking.woken_timed().add(a);
-    marking.woken_timed().drain([&](ActivityId a) { update_clock(a, now); });
+    marking.woken_timed().drain([&](ActivityId a) {
+        if (const bool enabled = marking.enabled(a); enabled || running(a)) update_clock(a, enabled, now);
+    });
 }
 
-void UndoablePath::update_clock(ActivityId a, double now) {
+void UndoablePath::update_clock(ActivityId a, bool enabled, double now) {
     const Net::Timing& timing = net_.timings[a];
     const Clock clock = clocks_[a];
-    if (!marking.enabled(a)) {
-        if (clock.status != Status::running) return;
+    if (ageing_[a] == Ageing::none) {
+        const Status status = enabled ? Status::running : Status::idle;
+        marking.concern = a;
+        const double rate = status == Status::idle  ? 0
+                            : timing.law.is_fixed() ? timing.law.fixed->as<Exponential>()->rate()
+                                                    : marking.rate(timing.law);
+        if (status != clock.status || rate != clock.rate) set_clock(a, {status, false, 0, never, rate});
+        return;
+    }
+    if (!enabled) {
         return set_clock(
             a, timing.resumes ? Clock{Status::paused, clock.armed, clock.born - now, clock.due - now} : Clock());
     }
     marking.concern = a;
     if (clock.status == Status::idle) return activate(a, now);
     if (clock.status == Status::paused) set_clock(a, {Status::running, clock.armed, clock.born + now, clock.due + now});
-    if (timing.reactivates ? clock.armed && marking.evaluate(timing.reactivate_when) != 0
-                           : timing.follows_marking() && marking.law(timing.law) != *laws_[a])
-        activate(a, now);
+    if (clock.armed && marking.evaluate(timing.reactivate_when) != 0) activate(a, now);
 }
 
 void UndoablePath::activate(ActivityId a, double now) {
@@ -102,40 +150,59 @@ void UndoablePath::activate(ActivityId a, double now) {
 }
 
 void UndoablePath::redraw(ActivityId a, double now) {
-    if (!running(a) || is_fixed_delay(a)) return;
+    if (!running(a) || ageing_[a] == Ageing::none || is_fixed_delay(a)) return;
     Clock clock = clocks_[a];
-    clock.due = now + law_of(a).sample_given(std::max(0.0, now - clock.born), random);
+    const double age = std::max(0.0, now - clock.born);
+    // The general way, by the cumulative hazard, takes two logarithms.
+    if (const Law& law = law_of(a); law.as<Uniform>() != nullptr) {
+        const double least = std::max(age, law.support().low);
+        clock.due = now + (least - age) + std::max(0.0, law.support().high - least) * random.uniform();
+    } else {
+        clock.due = now + law.sample_given(age, random);
+    }
     set_clock(a, clock);
 }
 
-void UndoablePath::redraw_all(double now) {
-    for (ActivityId a = 0; a < net_.timed_count(); ++a) redraw(a, now);
+std::span<const ActivityId> UndoablePath::watched_clocks() const {
+    return running_watched_.size() <= most_watched ? running_watched_ : std::span<const ActivityId>();
 }
 
-void UndoablePath::redraw_few(double now) {
-    if (running_redrawn_.size() > most_redrawn) return;
-    for (const ActivityId a : running_redrawn_) {
-        if (clocks_[a].born < now) redraw(a, now);
+void UndoablePath::redraw_watched(double now, bool new_ones_too) {
+    for (const ActivityId a : watched_clocks()) {
+        if (new_ones_too || clocks_[a].born < now) redraw(a, now);
     }
 }
 
+void UndoablePath::redraw_all(double now) {
+    if (ageing_activities_.size() > most_redrawn) return redraw_watched(now);
+    for (const ActivityId a : ageing_activities_) redraw(a, now);
+}
+
 double UndoablePath::hazard(ActivityId a, double now) const {
+    if (ageing_[a] == Ageing::none) return clocks_[a].rate;
+    if (is_fixed_delay(a)) return never;
     const Density density = law_of(a).density_given(std::max(0.0, now - clocks_[a].born), 0);
     return density.log == 0 ? density.factor : density.factor * std::exp(density.log);
 }
 
-std::pair<ActivityId, double> UndoablePath::next(double until) {
-    if (const ActivityId first = winners_[1]; is_fixed_delay(first)) {
-        const double due = due_[first];
-        const double together = until < never && std::abs(due - until) <= tie_tolerance * until ? until : due;
-        for (ActivityId a = first; is_fixed_delay(a) && due_[a] <= due * (1 + tie_tolerance); a = winners_[1]) {
-            tied_.push_back(a);
-            list_event(a, never);
-        }
-        for (const ActivityId a : tied_) set_clock(a, {Status::running, clocks_[a].armed, clocks_[a].born, together});
-        tied_.clear();
+std::pair<ActivityId, double> UndoablePath::next(double now, double until) {
+    if (rates_.total() > 0) {
+        const double due = now + random.exponential() / rates_.total();
+        if (due < due_[winners_[1]] && due <= until) return {rates_.pick(random.uniform()), due};
     }
+    if (is_fixed_delay(winners_[1])) join_ties(until);
     return {winners_[1], due_[winners_[1]]};
+}
+
+void UndoablePath::join_ties(double until) {
+    const double due = due_[winners_[1]];
+    const double together = until < never && std::abs(due - until) <= tie_tolerance * until ? until : due;
+    for (ActivityId a = winners_[1]; is_fixed_delay(a) && due_[a] <= due * (1 + tie_tolerance); a = winners_[1]) {
+        tied_.push_back(a);
+        list_event(a, never);
+    }
+    for (const ActivityId a : tied_) set_clock(a, {Status::running, clocks_[a].armed, clocks_[a].born, together});
+    tied_.clear();
 }
 
 void UndoablePath::set_clock(ActivityId a, const Clock& clock) {
@@ -145,21 +212,28 @@ void UndoablePath::set_clock(ActivityId a, const Clock& clock) {
 
 void UndoablePath::put_clock(ActivityId a, const Clock& clock) {
     const bool runs = clock.status == Status::running;
-    if (redrawn[a] && runs != running(a)) {
-        const auto at = std::ranges::lower_bound(running_redrawn_, a);
-        runs ? running_redrawn_.insert(at, a) : running_redrawn_.erase(at);
+    if (runs != running(a)) {
+        if (tells_of_clocks) listener->clock_changed(a, runs);
+        if (ageing_[a] == Ageing::watched) {
+            const auto at = std::ranges::lower_bound(running_watched_, a);
+            runs ? running_watched_.insert(at, a) : running_watched_.erase(at);
+        }
     }
     clocks_[a] = clock;
-    list_event(a, runs ? clock.due : never);
+    ageing_[a] == Ageing::none ? rates_.set(a, clock.rate) : list_event(a, runs ? clock.due : never);
 }
 
 void UndoablePath::list_event(ActivityId a, double due) {
     if (std::exchange(due_[a], due) == due) return;
-    for (std::size_t node = (due_.size() + a) / 2; node > 0; node /= 2) {
-        const ActivityId left = winners_[2 * node];
-        const ActivityId right = winners_[2 * node + 1];
-        const ActivityId winner = due_[right] < due_[left] ? right : left;
-        if (std::exchange(winners_[node], winner) == winner && winner != a) return;
+    // Without branches, which could not be predicted.
+    ActivityId winner = a;
+    for (std::size_t node = due_.size() + a; node > 1; node /= 2) {
+        const ActivityId rival = winners_[node ^ 1U];
+        const double rival_due = due_[rival];
+        const unsigned loses = static_cast<unsigned>(rival_due < due) |
+                               (static_cast<unsigned>(rival_due == due) & static_cast<unsigned>(rival < winner));
+        winners_[node / 2] = winner += loses * (rival - winner);
+        due = std::min(due, rival_due);
     }
 }
 
@@ -167,7 +241,7 @@ void UndoablePath::undo(const Mark& mark) {
     for (; place_log_.size() > mark.places; place_log_.pop_back()) {
         const auto [slot, value] = place_log_.back();
         marking.set(slot, places_[slot] = value);
-        if (on_change) on_change(slot, value);
+        if (listener != nullptr) listener->place_changed(slot, value);
     }
     for (; clock_log_.size() > mark.clocks; clock_log_.pop_back())
         put_clock(clock_log_.back().first, clock_log_.back().second);

@@ -1,16 +1,31 @@
 #pragma once
 
 // A path by the true law that can go back to an earlier point. A copy of a path is followed on the same state and then
-// undone, so it costs only what it touches.
+// undone, so it costs only what it touches. Exponential activities have a rate in place of a drawn time, so a copy
+// shares none of their future with its parent.
 
-#include <functional>
+#include <optional>
 #include <vector>
 
 #include "engine/distribution/random.hpp"
 #include "engine/net/marking.hpp"
 #include "engine/simulation/progress_guard.hpp"
+#include "engine/simulation/splitting/rate_tree.hpp"
 
 namespace san {
+
+/// Hears of every change since the initial marking, undoing included.
+class ChangeListener {
+public:
+    ChangeListener() = default;
+    ChangeListener(const ChangeListener&) = delete;
+    ChangeListener& operator=(const ChangeListener&) = delete;
+    virtual ~ChangeListener() = default;
+
+    virtual void place_changed(Slot slot, double value) = 0;
+    /// Only if the path `tells_of_clocks`.
+    virtual void clock_changed(ActivityId /*a*/, bool /*runs*/) {}
+};
 
 class UndoablePath {
 public:
@@ -29,30 +44,43 @@ public:
     void fire(ActivityId a, std::uint32_t chosen_case);
     std::uint32_t draw_case(ActivityId a);
 
-    /// Completes instantaneous activities until the marking is stable. `completing` sees each before it acts.
+    /// Completes instantaneous activities until the marking is stable. `completing` sees each, with its case, before it
+    /// acts.
     template <class Visitor>
     void stabilise(Visitor completing) {
         for (std::uint64_t count = 1; !marking.stable(); ++count) {
             if (count % ProgressGuard::period == 0) guard_.look_at_instant(marking, count);
             const ActivityId a = draw_instantaneous();
-            completing(a);
-            marking.complete(a, draw_case(a));
+            const std::uint32_t chosen_case = draw_case(a);
+            completing(a, chosen_case);
+            marking.complete(a, chosen_case);
         }
         record_places();
     }
 
     /// Activates, aborts, pauses, resumes and reactivates clocks for the stable marking that was reached at this time.
     void update_clocks(double now);
-    /// Draws the running clocks again given their ages, so that a copy does not repeat its parent's future.
-    void redraw_all(double now);
+    /// Draws a running clock again given its age, so that a copy does not repeat its parent's future.
     void redraw(ActivityId a, double now);
-    /// The same for the `redrawn` clocks, if few of them run.
-    void redraw_few(double now);
+    /// The same for the `watched_clocks`; and for all, unless the net has too many.
+    void redraw_watched(double now, bool new_ones_too = true);
+    void redraw_all(double now);
 
-    /// The activity that is due first, with its time. Fixed delays that end within rounding of `until` end there.
-    std::pair<ActivityId, double> next(double until);
+    /// Draws what completes next, and when. Fixed delays that end within rounding of `until` end there. If the time is
+    /// after `until`, the activity means nothing.
+    std::pair<ActivityId, double> next(double now, double until);
     [[nodiscard]] bool running(ActivityId a) const { return clocks_[a].status == Status::running; }
+    /// When a running clock had the age 0.
+    [[nodiscard]] double born(ActivityId a) const { return clocks_[a].born; }
+    /// Infinite for a fixed delay.
     [[nodiscard]] double hazard(ActivityId a, double now) const;
+    /// The running clocks that age, if they are few. The lifetimes of a large system, which run from the start, are not
+    /// among them.
+    [[nodiscard]] std::span<const ActivityId> watched_clocks() const;
+    [[nodiscard]] std::span<const ActivityId> all_watched_clocks() const { return running_watched_; }
+    [[nodiscard]] bool is_lifetime(ActivityId a) const { return ageing_[a] == Ageing::unwatched; }
+    /// Of the exponentials that run.
+    [[nodiscard]] const RateTree& rates() const { return rates_; }
 
     [[nodiscard]] Mark mark() const { return {place_log_.size(), clock_log_.size(), law_log_.size()}; }
     void undo(const Mark& mark);
@@ -65,10 +93,11 @@ public:
 
     Marking marking;
     Random random;
-    /// Hears of every change of a place, undoing included.
-    std::function<void(Slot, double)> on_change;
-    /// By timed activity; it must be set before the first restart.
-    std::vector<bool> redrawn;
+    ChangeListener* listener = nullptr;
+    bool tells_of_clocks = false;
+    /// While this is set, the unlikely outcomes of a choice are drawn more often than they should be. It is multiplied
+    /// by the true chance of each outcome over the chance that it was given.
+    std::optional<double> choice_ratio;
 
 private:
     enum class Status : std::uint8_t { idle, running, paused };
@@ -80,7 +109,11 @@ private:
         /// While it runs: when its age was 0, and when it is due. While it is paused, both count from then.
         double born = 0;
         double due = never;
+        /// Of an exponential that runs.
+        double rate = 0;
     };
+
+    enum class Ageing : std::uint8_t { none, watched, unwatched };
 
     [[nodiscard]] bool has_own_law(ActivityId a) const {
         return !net_.timings[a].law.is_fixed() || is_discrete(net_.timings[a].law.kind);
@@ -91,9 +124,12 @@ private:
     [[nodiscard]] bool is_fixed_delay(ActivityId a) const {
         return a < net_.timed_count() && due_[a] < never && law_of(a).as<Deterministic>() != nullptr;
     }
+    void choose_watched();
+    std::uint32_t choose(std::span<const double> shares, double total);
     ActivityId draw_instantaneous();
+    void join_ties(double until);
     void record_places();
-    void update_clock(ActivityId a, double now);
+    void update_clock(ActivityId a, bool enabled, double now);
     void activate(ActivityId a, double now);
     void set_clock(ActivityId a, const Clock& clock);
     void put_clock(ActivityId a, const Clock& clock);
@@ -106,7 +142,12 @@ private:
     std::vector<Clock> clocks_;
     std::vector<OwnedLaw> laws_;
     std::vector<ActivityId> reactivating_;
-    std::vector<ActivityId> running_redrawn_;
+    /// By timed activity.
+    std::vector<Ageing> ageing_;
+    std::vector<ActivityId> ageing_activities_;
+    std::vector<ActivityId> running_watched_;
+    RateTree rates_;
+    std::vector<double> raised_shares_;
     /// A tournament over the due times, whose winner is entry 1. Ties go to the lower number.
     std::vector<double> due_;
     std::vector<ActivityId> winners_;

@@ -21,6 +21,9 @@ constexpr double unlike_recovery = 3;
 constexpr double settled_share = 0.001;
 // if the work runs out first, less than this must do.
 constexpr double tolerable_share = 0.01;
+// It is given up at once if so many are known, and the last half still added this share.
+constexpr std::size_t hopeless_cut_sets = 2500;
+constexpr double hopeless_share = 0.2;
 constexpr std::size_t first_samples_a_group = 30;
 constexpr std::size_t most_cut_sets = 20'000;
 
@@ -117,15 +120,18 @@ bool CutSetSearch::stands_in(std::size_t v, std::size_t other, const std::vector
     });
 }
 
-std::optional<std::string> CutSetSearch::find_groups() {
+bool CutSetSearch::fails_at_top() {
+    for (std::size_t v = 0; v < levels_.size(); ++v) set(v, damage_.variables[v].top());
+    return fails();
+}
+
+bool CutSetSearch::find_groups() {
     const std::size_t count = levels_.size();
-    for (std::size_t v = 0; v < count; ++v) set(v, damage_.variables[v].top());
-    if (!fails()) return "it does not fail with every part at its worst";
     minimise();
     const std::size_t own_cuts = std::min(cuts_compared, evaluations_of_second_parts / (count * count));
     std::vector<std::vector<Levels>> cuts_of_first;
     for (std::size_t v = 0; v < count; ++v) {
-        if (work_ > most_cut_work) return "its parts are too many and too unlike";
+        if (work_ > most_cut_work) return false;
         const Damage::Variable& variable = damage_.variables[v];
         std::optional<std::vector<Levels>> own;
         const auto matches = [&](std::size_t g) {
@@ -145,10 +151,10 @@ std::optional<std::string> CutSetSearch::find_groups() {
         groups[g].push_back(v);
         group_of.push_back(g);
     }
-    return std::nullopt;
+    return true;
 }
 
-std::optional<std::string> CutSetSearch::find_cut_sets(const std::function<double(const CutSet&)>& chance) {
+bool CutSetSearch::find_cut_sets(const std::function<double(const CutSet&)>& chance) {
     double total = 0;
     double last_share = 1;
     std::size_t done = 0;
@@ -169,10 +175,9 @@ std::optional<std::string> CutSetSearch::find_cut_sets(const std::function<doubl
             break;
         }
         last_share = added / total;
+        if (last_share > hopeless_share && cut_sets.size() > hopeless_cut_sets) break;
     }
-    if (varies_) return "its reward has several sizes";
-    if (!(last_share <= tolerable_share)) return "it has too many ways to fail";
-    return std::nullopt;
+    return last_share <= tolerable_share;
 }
 
 }  // namespace san

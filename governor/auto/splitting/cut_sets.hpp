@@ -18,10 +18,14 @@ class CutSetSearch {
 public:
     CutSetSearch(const Net& net, const CompiledMeasure& measure, const Damage& damage, const std::atomic<bool>* stop);
 
-    /// Returns why there are no groups, if so.
-    std::optional<std::string> find_groups();
-    /// Samples cut sets until new ones add little to the sum of their `chance`s. Returns why that failed, if so.
-    std::optional<std::string> find_cut_sets(const std::function<double(const CutSet&)>& chance);
+    /// Whether the system fails with every variable at its top level; if not, the rest is of no use.
+    bool fails_at_top();
+    /// False if the parts are too many and too unlike.
+    bool find_groups();
+    /// Samples cut sets until new ones add little to the sum of their `chance`s. False if they are too many.
+    bool find_cut_sets(const std::function<double(const CutSet&)>& chance);
+    /// Whether a reward has been seen with several sizes.
+    [[nodiscard]] bool value_varies() const { return varies_; }
 
     /// Variables. A group of several has only variables with one level.
     std::vector<std::vector<std::size_t>> groups;

@@ -1,7 +1,5 @@
 #include "governor/auto/splitting/damage.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <map>
 #include <set>
@@ -50,33 +48,25 @@ public:
         damage_.is_step.resize(net.timed_count());
     }
 
-    std::variant<Damage, std::string> find() {
+    std::optional<Damage> find() {
         path_.restart(Random());
-        path_.stabilise([&](ActivityId a) { seen_[a] = true; });
+        path_.stabilise([&](ActivityId a, std::uint32_t /*chosen_case*/) { seen_[a] = true; });
         path_.update_clocks(0);
-        if (failure_value(measure_, path_.marking) != 0) return "it does not start out working";
+        if (failure_value(measure_, path_.marking) != 0) return std::nullopt;
         for (ActivityId a = 0; a < net_.timed_count(); ++a) {
             if (relevant_[a] && path_.running(a)) try_activity(a);
         }
-        if (damage_.steps.empty()) return "no activity changes at first what the measure reads";
-        if (const std::optional<std::string> why = list_effects()) return *why;
-        for (ActivityId a = 0; a < net_.timed_count(); ++a) path_.redrawn[a] = !damage_.is_step[a];
-        path_.restart(Random());
-        path_.stabilise([](ActivityId /*a*/) {});
-        path_.update_clocks(0);
+        if (damage_.steps.empty() || !list_effects()) return std::nullopt;
         for (std::size_t v = 0; v < damage_.variables.size(); ++v) {
-            if (!climb(v)) return fmt::format("place {} has too many levels", name_of(damage_.variables[v].slot));
+            if (!climb(v) || renewed_) return std::nullopt;
         }
-        if (renewed_)
-            return fmt::format("activity {} starts a new life with each failure", quote(net_.details[*renewed_].name));
         follow_steps();
-        if (hastened_)
-            return fmt::format("the rate of activity {} depends on other parts", quote(net_.details[*hastened_].name));
+        if (hastened_) return std::nullopt;
         for (ActivityId a = 0; a < net_.activity_count(); ++a) {
             if (seen_[a]) families_seen_.insert(without_indices(net_.details[a].name));
         }
         for (ActivityId a = 0; a < net_.activity_count(); ++a) {
-            if (const std::optional<std::string> why = relevant_[a] ? doubt_about(a) : std::nullopt) return *why;
+            if (relevant_[a] && !is_accounted_for(a)) return std::nullopt;
         }
         return std::move(damage_);
     }
@@ -84,11 +74,9 @@ public:
 private:
     using Changes = std::vector<std::pair<Slot, double>>;
 
-    [[nodiscard]] std::string name_of(Slot slot) const { return quote(net_.place_name(slot)); }
-
     void fire(ActivityId a, std::uint32_t chosen_case) {
         path_.fire(a, chosen_case);
-        path_.stabilise([&](ActivityId instantaneous) { seen_[instantaneous] = true; });
+        path_.stabilise([&](ActivityId instantaneous, std::uint32_t /*chosen_case*/) { seen_[instantaneous] = true; });
     }
 
     double rate_of(ActivityId a, std::uint32_t chosen_case) {
@@ -116,7 +104,8 @@ private:
         }
     }
 
-    std::optional<std::string> list_effects() {
+    // False if a place can both rise and fall at first, or a step has no hazard.
+    bool list_effects() {
         for (const Changes& changes : changes_) {
             for (const auto& [slot, change] : changes) {
                 if (variable_at_[slot] == no_variable) {
@@ -124,15 +113,14 @@ private:
                     damage_.variables.push_back({slot, path_.marking.places()[slot], change, {}, {}});
                 }
                 double& unit = damage_.variables[variable_at_[slot]].unit;
-                if (unit * change < 0) return fmt::format("place {} can both rise and fall at first", name_of(slot));
+                if (unit * change < 0) return false;
                 if (std::abs(change) < std::abs(unit)) unit = change;
             }
         }
         steps_of_.resize(damage_.variables.size());
         for (std::size_t s = 0; s < changes_.size(); ++s) {
             Damage::Step& step = damage_.steps[s];
-            if (net_.timings[step.activity].may_be_fixed_delay() || step.rate == 0)
-                return fmt::format("activity {} has no hazard at first", quote(net_.details[step.activity].name));
+            if (net_.timings[step.activity].may_be_fixed_delay() || step.rate == 0) return false;
             if (!net_.timings[step.activity].law.is_fixed() || !net_.activities[step.activity].fixed_cases)
                 varying_steps_.push_back(s);
             for (const auto& [slot, change] : changes_[s]) {
@@ -141,7 +129,7 @@ private:
                 steps_of_[v].push_back(s);
             }
         }
-        return std::nullopt;
+        return true;
     }
 
     // Raises the variable alone, level by level, until it can rise no more or the system has failed. False if that
@@ -166,8 +154,7 @@ private:
             fire(plainest->activity, plainest->chosen_case);
             path_.update_clocks(0);
             if (!((path_.marking.places()[variable.slot] - before) / variable.unit > 0)) break;
-            if (!net_.timings[plainest->activity].is_markovian() && path_.running(plainest->activity))
-                renewed_ = plainest->activity;
+            if (!net_.timings[plainest->activity].is_markovian() && path_.running(plainest->activity)) renewed_ = true;
             look_for_dependence(v);
             variable.down_rates.push_back(recovery_rate(v, std::clamp(recovery_runs_in_all / damage_.variables.size(),
                                                                       fewest_recovery_runs, most_recovery_runs)));
@@ -201,8 +188,7 @@ private:
                 const Damage::Variable& variable = damage_.variables[effect.first];
                 return effect.first == raised || path_.marking.places()[variable.slot] != variable.initial;
             });
-            if (!own && rate_of(step.activity, step.chosen_case) > most_dependence * step.rate)
-                hastened_ = step.activity;
+            if (!own && rate_of(step.activity, step.chosen_case) > most_dependence * step.rate) hastened_ = true;
         }
     }
 
@@ -222,13 +208,14 @@ private:
         std::vector<std::pair<ActivityId, double>> completed;
         for (std::size_t run = 0; run < (moves ? runs : fewest_recovery_runs); ++run) {
             const UndoablePath::Mark mark = path_.mark();
-            path_.redraw_few(std::numeric_limits<double>::min());
+            path_.redraw_watched(0);
             // Were the next rise the same in every run, and early, no run would see a fall.
             for (std::size_t i = 0; i < std::min(steps_of_[v].size(), most_steps_redrawn); ++i)
                 path_.redraw(damage_.steps[steps_of_[v][i]].activity, 0);
             completed.clear();
             while (path_.marking.places()[variable.slot] == start && std::ssize(completed) < most_recovery_events) {
-                const auto [a, due] = completed.emplace_back(path_.next(never));
+                const double now = completed.empty() ? 0 : completed.back().second;
+                const auto [a, due] = completed.emplace_back(path_.next(now, never));
                 if (due == never) break;
                 fire(a, path_.draw_case(a));
                 path_.update_clocks(due);
@@ -246,25 +233,20 @@ private:
         return falls > 0 && time > 0 ? falls / time : 0;
     }
 
-    [[nodiscard]] std::optional<std::string> doubt_about(ActivityId a) const {
-        const std::string name = quote(net_.details[a].name);
-        if (net_.never_enabled(a)) return std::nullopt;
+    // An activity that is no step must be common, have no rare choice, and change no measured place but the variables.
+    [[nodiscard]] bool is_accounted_for(ActivityId a) const {
+        if (net_.never_enabled(a)) return true;
         for (const Write& write : net_.details[a].writes) {
             for (const Slot place : places_.places_of(write.slot)) {
-                if (measured_[place] && variable_at_[place] == no_variable)
-                    return fmt::format("place {} changes only after something else has", name_of(place));
+                if (measured_[place] && variable_at_[place] == no_variable) return false;
             }
         }
-        if (net_.is_timed(a) && damage_.is_step[a]) return std::nullopt;
-        if (!families_seen_.contains(without_indices(net_.details[a].name)))
-            return fmt::format("activity {} is rare, and does no damage of its own", name);
+        if (net_.is_timed(a) && damage_.is_step[a]) return true;
         const Net::Activity& activity = net_.activities[a];
-        const bool rare_case =
-            !activity.fixed_cases || std::ranges::any_of(activity.cases.of(net_.probabilities),
-                                                         [](double p) { return p > 0 && p < least_likely_case; });
-        if (rare_case || (!net_.is_timed(a) && !net_.even_weights))
-            return fmt::format("activity {} has a choice that may be rare", name);
-        return std::nullopt;
+        const auto is_rare = [](double p) { return p > 0 && p < least_likely_case; };
+        return families_seen_.contains(without_indices(net_.details[a].name)) && activity.fixed_cases &&
+               std::ranges::none_of(activity.cases.of(net_.probabilities), is_rare) &&
+               (net_.is_timed(a) || net_.even_weights);
     }
 
     const Net& net_;
@@ -280,10 +262,10 @@ private:
     /// By activity: whether it has completed in a trial.
     std::vector<bool> seen_;
     std::set<std::string> families_seen_;
-    /// A step whose rate has been seen to rise with other damage or events.
-    std::optional<ActivityId> hastened_;
-    /// A step that ages, and goes on with a new clock. Its mean rate then says nothing of the next failure.
-    std::optional<ActivityId> renewed_;
+    /// Whether a step's rate has been seen to rise with other damage or events.
+    bool hastened_ = false;
+    /// Whether a step that ages goes on with a new clock. Its mean rate then says nothing of the next failure.
+    bool renewed_ = false;
     /// The steps whose rates depend on the marking.
     std::vector<std::size_t> varying_steps_;
     /// By step.
@@ -296,7 +278,8 @@ private:
 }  // namespace
 
 int Damage::Variable::level_of(double value) const {
-    return static_cast<int>(std::clamp(std::round((value - initial) / unit), 0.0, static_cast<double>(top())));
+    // The cast drops the fraction, which is quicker than rounding.
+    return static_cast<int>(std::clamp((value - initial) / unit + 0.5, 0.0, static_cast<double>(top())));
 }
 
 double failure_value(const CompiledMeasure& measure, Marking& marking) {
@@ -309,10 +292,8 @@ double failure_value(const CompiledMeasure& measure, Marking& marking) {
     }
 }
 
-std::variant<Damage, std::string> find_damage(const Net& net, const CompiledMeasure& measure,
-                                              const std::atomic<bool>* stop) {
-    if (!measure.impulses.empty()) return "it has impulses";
-    if (measure.sees_unstable) return "it sees unstable markings";
+std::optional<Damage> find_damage(const Net& net, const CompiledMeasure& measure, const std::atomic<bool>* stop) {
+    if (!measure.impulses.empty() || measure.sees_unstable) return std::nullopt;
     return DamageFinder(net, measure, stop).find();
 }
 

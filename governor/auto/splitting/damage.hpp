@@ -5,8 +5,7 @@
 // by short plain runs. It needs no roles, and guides the splitting only: no estimate rests on it.
 
 #include <atomic>
-#include <string>
-#include <variant>
+#include <optional>
 #include <vector>
 
 #include "engine/net/measure.hpp"
@@ -46,9 +45,8 @@ struct Damage {
 /// The measure's `failed` or, for a reward, that; 0 where it has no value.
 double failure_value(const CompiledMeasure& measure, Marking& marking);
 
-/// Or why the net cannot be seen so. That is so wherever something rare may matter that is not a step, since the copies
-/// would then miss it without a sign. Throws ModelFault.
-std::variant<Damage, std::string> find_damage(const Net& net, const CompiledMeasure& measure,
-                                              const std::atomic<bool>* stop);
+/// Nothing if the net cannot be seen so. That is so wherever something rare may matter that is not a step, since the
+/// copies would then miss it without a sign. Throws ModelFault.
+std::optional<Damage> find_damage(const Net& net, const CompiledMeasure& measure, const std::atomic<bool>* stop);
 
 }  // namespace san

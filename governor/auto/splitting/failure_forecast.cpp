@@ -1,18 +1,11 @@
 #include "governor/auto/splitting/failure_forecast.hpp"
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <array>
 
 namespace san {
 namespace {
 
-// Damage is all but forgotten after so many recoveries, and has its long-run spread after so many of those spans.
-constexpr double recoveries_in_span = 2;
-constexpr double spans_to_settle = 5;
-// The integral starts at this share of the shortest recovery, which a failure of several parts outlasts.
-constexpr double share_of_shortest = 1.0 / 16;
-constexpr std::size_t most_times = 16;
 // A group's chain is cut off here; more levels count as this many.
 constexpr int most_group_levels = 32;
 // Keeps quotients of chances defined where one underflows.
@@ -20,40 +13,11 @@ constexpr double least_chance = 1e-70;
 // The least likely cut sets are dropped while they hold less than this share, so that H is quick to work out.
 constexpr double dropped_share = 3e-4;
 
-// By squaring a step so short that I + Q t is close enough. No entry is negative, so tiny ones stay accurate.
-Eigen::MatrixXd transition_matrix(std::span<const double> ups, std::span<const double> downs, double time) {
-    constexpr int least_squarings = 10;
-    const auto size = static_cast<Eigen::Index>(ups.size());
-    const double fastest = std::ranges::max(ups) + std::ranges::max(downs);
-    const int squarings = least_squarings + std::max(0, std::ilogb(std::max(fastest * time, 1.0)));
-    const double step = std::ldexp(time, -squarings);
-    Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(size, size);
-    for (Eigen::Index n = 0; n < size; ++n) {
-        if (n + 1 < size) matrix(n, n + 1) = ups[static_cast<std::size_t>(n)] * step;
-        if (n > 0) matrix(n, n - 1) = downs[static_cast<std::size_t>(n)] * step;
-        matrix(n, n) = 1 - matrix.row(n).sum();
-    }
-    for (int i = 0; i < squarings; ++i) matrix = matrix.lazyProduct(matrix).eval();
-    return matrix;
-}
-
 }  // namespace
 
 FailureForecast::FailureForecast(const Damage& damage, const std::vector<std::vector<std::size_t>>& groups,
-                                 double horizon)
-    : cut_sets_of_(groups.size()), no_levels_(groups.size()), undamaged_gains_(groups.size()) {
-    double shortest = horizon;
-    for (const Damage::Variable& variable : damage.variables) {
-        for (std::size_t level = 1; level < variable.down_rates.size(); ++level) {
-            longest_recovery = std::max(longest_recovery, 1 / variable.down_rates[level]);
-            shortest = std::min(shortest, 1 / variable.down_rates[level]);
-        }
-    }
-    const double span = std::min(horizon, recoveries_in_span * longest_recovery);
-    if (span == never) return;
-    for (double time = span; times_.size() < most_times && time >= share_of_shortest * std::min(span, shortest);
-         time /= 2)
-        times_.insert(times_.begin(), time);
+                                 const ForecastTimes& times)
+    : times_(times.times), cut_sets_of_(groups.size()), no_levels_(groups.size()), undamaged_gains_(groups.size()) {
     for (const std::vector<std::size_t>& group : groups) {
         std::vector<double> ups = damage.variables[group[0]].up_rates;
         std::vector<double> downs = damage.variables[group[0]].down_rates;
@@ -71,7 +35,7 @@ FailureForecast::FailureForecast(const Damage& damage, const std::vector<std::ve
                 downs[n] = static_cast<double>(n) * down / up;
             }
         }
-        chains_.push_back(solve_chain(ups, downs, std::min(horizon - span, spans_to_settle * span)));
+        chains_.push_back(solve_chain(ups, downs, times.settled));
     }
 }
 
@@ -135,7 +99,7 @@ void FailureForecast::use(const std::map<CutSet, double>& cut_sets) {
 double FailureForecast::add_term(const CutSet& cut_set, std::span<const int> levels, double sign,
                                  std::span<double> gains) const {
     const std::size_t count = times_.size();
-    std::array<double, most_times> products{};
+    std::array<double, ForecastTimes::most> products{};
     std::ranges::copy(times_, products.begin());
     for (const auto& [g, needed] : cut_set) {
         const double* chances = chains_[g].at_least(levels[g], needed, count);

@@ -5,17 +5,19 @@
 //
 //   H = integral over t of the sum over cut sets of the product over their groups of P(g, n(g), k(g), t).
 //
-// The integral is over a few times the longest recovery, or up to the horizon. The importance is H over its mean.
+// The integral is over a few times the longest recovery, or up to the horizon.
 
 #include <span>
 
+#include "governor/auto/splitting/birth_death.hpp"
 #include "governor/auto/splitting/cut_sets.hpp"
 
 namespace san {
 
 class FailureForecast {
 public:
-    FailureForecast(const Damage& damage, const std::vector<std::vector<std::size_t>>& groups, double horizon);
+    FailureForecast(const Damage& damage, const std::vector<std::vector<std::size_t>>& groups,
+                    const ForecastTimes& times);
 
     /// Its term of H, in a system that has run for long.
     [[nodiscard]] double chance(const CutSet& cut_set) const;
@@ -31,8 +33,6 @@ public:
     double at_failure = 0;
     /// The levels in that cut set.
     int depth = 0;
-    /// The longest mean recovery; infinite if some damage stays.
-    double longest_recovery = 0;
 
 private:
     struct GroupChain {
@@ -51,7 +51,6 @@ private:
                                          double delay) const;
     double add_term(const CutSet& cut_set, std::span<const int> levels, double sign, std::span<double> gains) const;
 
-    /// Rising, each twice the one before, so that each is its own weight in the integral.
     std::vector<double> times_;
     std::vector<GroupChain> chains_;
     std::vector<CutSet> cut_sets_;

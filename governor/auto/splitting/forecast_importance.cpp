@@ -1,7 +1,9 @@
 #include "governor/auto/splitting/forecast_importance.hpp"
 
 #include <algorithm>
-#include <unordered_map>
+#include <deque>
+
+#include "governor/auto/splitting/key_index.hpp"
 
 namespace san {
 namespace {
@@ -12,7 +14,7 @@ constexpr double least_step_gain = 0.002;
 constexpr double least_step_share = 0.01;
 // What each thread remembers of the markings that it has met.
 constexpr std::size_t most_remembered_bytes = 48'000'000;
-constexpr std::size_t bytes_of_entry = 100;
+constexpr std::size_t bytes_of_entry = 130;
 constexpr std::uint32_t not_a_variable = ~std::uint32_t{0};
 
 /// Steps that raise the same groups alike, and so share one rate of proposals.
@@ -33,6 +35,9 @@ struct Tables {
     std::vector<std::uint32_t> variable_at;
     /// By group. The sum of these, each times its group's levels, tells states apart.
     std::vector<std::uint64_t> keys;
+    /// By timed activity.
+    std::vector<std::size_t> first_step = {};
+    std::vector<std::size_t> kind_of_step = {};
 };
 
 class ForecastTracker final : public ImportanceTracker {
@@ -47,21 +52,29 @@ public:
             note(variable.slot, net.initial_marking()[variable.slot]);
     }
 
-    void changed(Slot slot, double value) override { note(slot, value); }
-    double importance(Marking& /*marking*/) override { return row().importance; }
-    double proposal_rate(Marking& /*marking*/) override { return with_rates().rates.back(); }
+    void place_changed(Slot slot, double value) override { note(slot, value); }
+    Rating rate(UndoablePath& /*path*/, double /*now*/, bool /*scores*/, const Rating& /*before*/) override {
+        return {row().importance};
+    }
+    double proposal_rate(UndoablePath& /*path*/, const Rating& /*rating*/) override {
+        return with_rates().rates.back();
+    }
+    double proposal_rate_of(UndoablePath& /*path*/, const Rating& /*rating*/, ActivityId a,
+                            std::uint32_t chosen_case) override {
+        if (!model_.damage.is_step[a]) return 0;
+        const std::size_t s = tables_.first_step[a] + chosen_case;
+        return rate_of(model_.damage.steps[s], tables_.kind_of_step[s]);
+    }
 
-    Proposal propose(Marking& /*marking*/, Random& random) override {
+    Proposal propose(UndoablePath& path, const Rating& /*rating*/) override {
         const auto draw = [&](const std::vector<double>& sums) {
-            const auto found = std::ranges::lower_bound(sums, random.uniform() * sums.back());
+            const auto found = std::ranges::lower_bound(sums, path.random.uniform() * sums.back());
             return std::min(static_cast<std::size_t>(found - sums.begin()), sums.size() - 1);
         };
-        const std::vector<double>& rates = with_rates().rates;
-        const std::size_t k = draw(rates);
+        const std::size_t k = draw(with_rates().rates);
         const StepKind& kind = tables_.kinds[k];
         const Damage::Step& step = *kind.steps[kind.steps.size() > 1 ? draw(kind.rates) : 0];
-        return {step.activity, step.chosen_case,
-                (rates[k] - (k > 0 ? rates[k - 1] : 0)) * step.rate / kind.rates.back()};
+        return {step.activity, step.chosen_case, rate_of(step, k)};
     }
 
 private:
@@ -70,6 +83,11 @@ private:
         /// Running sums over the kinds of step; empty until a path stays here.
         std::vector<double> rates;
     };
+
+    double rate_of(const Damage::Step& step, std::size_t k) {
+        const std::vector<double>& rates = with_rates().rates;
+        return (rates[k] - (k > 0 ? rates[k - 1] : 0)) * step.rate / tables_.kinds[k].rates.back();
+    }
 
     void note(Slot slot, double value) {
         const std::uint32_t v = tables_.variable_at[slot];
@@ -87,10 +105,12 @@ private:
         if (row_ != nullptr) return *row_;
         if (bytes_ > most_remembered_bytes) {
             rows_.clear();
+            numbers_ = {};
             bytes_ = 0;
         }
-        row_ = &rows_[key_];
-        if (row_->importance > 0) return *row_;
+        if (const std::uint32_t number = numbers_.find(key_); number != KeyIndex::none) return *(row_ = &rows_[number]);
+        numbers_.add(key_, static_cast<std::uint32_t>(rows_.size()));
+        row_ = &rows_.emplace_back();
         bytes_ += bytes_of_entry;
         row_->importance = importance_of(model_.forecast.forecast(levels_, {}));
         return *row_;
@@ -132,7 +152,8 @@ private:
     std::vector<int> levels_;
     std::vector<double> gains_;
     std::uint64_t key_ = 0;
-    std::unordered_map<std::uint64_t, Row> rows_;
+    KeyIndex numbers_;
+    std::deque<Row> rows_;
     std::size_t bytes_ = 0;
     /// That of `key_`, if it has been looked up.
     Row* row_ = nullptr;
@@ -160,13 +181,19 @@ public:
                 kind.counted = &damage.variables[step.effects[0].first];
         }
         for (auto& [effects, kind] : kinds) tables_.kinds.emplace_back(std::move(kind)).effects = effects;
+        tables_.first_step.resize(net.timed_count());
+        tables_.kind_of_step.resize(damage.steps.size());
+        for (std::size_t k = 0; k < tables_.kinds.size(); ++k) {
+            for (const Damage::Step* step : tables_.kinds[k].steps) {
+                const auto s = static_cast<std::size_t>(step - damage.steps.data());
+                tables_.first_step[step->activity] = s - step->chosen_case;
+                tables_.kind_of_step[s] = k;
+            }
+        }
     }
 
     [[nodiscard]] std::unique_ptr<ImportanceTracker> new_tracker() const override {
         return std::make_unique<ForecastTracker>(net_, tables_);
-    }
-    [[nodiscard]] bool is_proposed(ActivityId activity) const override {
-        return tables_.model->damage.is_step[activity];
     }
 
 private:
@@ -176,9 +203,10 @@ private:
 
 }  // namespace
 
-std::shared_ptr<const Importance> make_forecast_importance(const Net& net, std::shared_ptr<const FailureModel> model,
-                                                           double threshold) {
-    return std::make_shared<ForecastImportance>(net, std::move(model), threshold);
+Forecast make_cut_set_forecast(const Net& net, FailureModel found) {
+    const auto model = std::make_shared<const FailureModel>(std::move(found));
+    return {[&net, model](double threshold) { return std::make_shared<ForecastImportance>(net, model, threshold); },
+            model->forecast.mean, model->forecast.at_failure, model->forecast.depth};
 }
 
 }  // namespace san

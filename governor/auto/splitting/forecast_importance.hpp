@@ -1,9 +1,9 @@
 #pragma once
 
-// The importance that the automatic governor finds: a FailureForecast over a threshold, below which it is 1.
+// The importance that follows from a FailureForecast.
 
-#include "engine/simulation/splitting/importance.hpp"
 #include "governor/auto/splitting/failure_forecast.hpp"
+#include "governor/auto/splitting/forecast.hpp"
 
 namespace san {
 
@@ -14,7 +14,6 @@ struct FailureModel {
     FailureForecast forecast;
 };
 
-std::shared_ptr<const Importance> make_forecast_importance(const Net& net, std::shared_ptr<const FailureModel> model,
-                                                           double threshold);
+Forecast make_cut_set_forecast(const Net& net, FailureModel found);
 
 }  // namespace san

@@ -85,17 +85,79 @@ TEST(Splitting, AbortsResumesAndReactivatesClocks) {
     expect(interrupted_job("", "<reactivate when='true' if-activated='hour == 1'/>", "true"), 0.09);
 }
 
+// The rare outcomes come at a fixed delay, which has no hazard by which to start copies.
+TEST(Splitting, TakesRareCasesAndRareInstantaneousChoices) {
+    const std::string body = R"(<place name='missed'/><place name='test'/><place name='lost'/>
+        <timed name='tick'><deterministic value='1'/><case probability='1 - 1e-5'/>
+          <case probability='1e-5'><output place='missed'/><output place='test'/></case></timed>
+        <instantaneous name='caught' weight='1 - 1e-4'><input place='test'/><input place='missed'/></instantaneous>
+        <instantaneous name='escapes' weight='1e-4'><input place='test'/><output place='lost'/></instantaneous>
+        <unreliability name='u' time='3.5' failed='lost'/>)";
+    EXPECT_TRUE(covers(by_splitting(body, "lost ? 1e9 : 1").at(0), 3e-9));
+}
+
+TEST(Splitting, GivesDerivativesByRatesCasesAndWeightsAsTheyAreSolved) {
+    const std::string body = R"(<parameter name='rate' value='0.05'/><parameter name='c' value='0.3'/>
+        <parameter name='w' value='1'/><place name='n'/><place name='hit'/>
+        <timed name='fail'><exponential rate='rate * (3 - n)'/><inhibitor place='n' tokens='3'/><output place='n'/>
+          <case probability='1 - c'/><case probability='c'><output place='hit'/></case></timed>
+        <instantaneous name='spread' weight='w'><input place='hit'/><inhibitor place='n' tokens='3'/><output place='n'/></instantaneous>
+        <instantaneous name='clear' weight='1'><input place='hit'/></instantaneous>
+        <timed name='repair'><exponential rate='2'/><input place='n'/></timed>
+        <instant name='i' time='2' reward='n > 1 ? n : 0'/><unreliability name='u' time='3' failed='n == 3'/>)";
+    Request request = request_for(60'000);
+    request.options.sensitivities = {"rate", "c", "w"};
+    const std::vector<Result> exact = solve_study(model_of(body), request, 1000);
+    const std::vector<Result> results = run_study(with_importance(body, "pow(6, n)"), request);
+    ASSERT_EQ(results.size(), exact.size());
+    for (std::size_t i = 0; i < exact.size(); ++i) {
+        EXPECT_EQ(results[i].method, "splitting");
+        EXPECT_TRUE(covers(results[i], exact[i].estimate.value.value(), 0.15)) << i;
+    }
+}
+
+TEST(Splitting, GivesTheSpreadOfARewardInTheLongRun) {
+    Request request = request_for(1000);
+    request.options.variance = true;
+    request.options.distribution_points = {4};
+    const std::vector<Result> results = run_study(with_importance(R"(<place name='n'/>
+        <timed name='fail'><exponential rate='1e-3'/><inhibitor place='n' tokens='2'/><output place='n'/></timed>
+        <timed name='repair'><exponential rate='1'/><input place='n'/></timed>
+        <steady-state name='s' reward='n == 2 ? 5 : 0'/>)",
+                                                                  "n == 2 ? 300 : 1"),
+                                                  request);
+    const double p = 1e-6 / (1 + 1e-3 + 1e-6);
+    EXPECT_TRUE(covers(results.at(1), 25 * p * (1 - p)));
+    EXPECT_TRUE(covers(results.at(3), p));
+}
+
+// The part is down for Y = 1 - X if its life X ends before 1, and X has the distribution function (x / s)^2, nearly.
+TEST(Splitting, GivesTheSpreadOfAnAccumulatedRewardAndADerivativeByAnAgeingLaw) {
+    const std::string body = R"(<parameter name='s' value='1000'/><place name='down'/>
+        <timed name='fail'><weibull shape='2' scale='s'/><inhibitor place='down'/><output place='down'/></timed>
+        <timed name='tick'><exponential rate='3'/></timed><accumulated name='a' to='1' reward='down'/>)";
+    Request request = request_for(20'000);
+    request.options.sensitivities = {"s"};
+    request.options.variance = true;
+    request.options.distribution_points = {0.5};
+    const std::vector<Result> results = run_study(with_importance(body, "down ? 2e6 : 1"), request);
+    const std::vector<double> truths{1e-6 / 3, -2e-9 / 3, -2e-6 / 3, 1e-6 / 6, 1 - 0.25e-6, 0.25e-6};
+    ASSERT_EQ(results.size(), truths.size());
+    for (std::size_t i = 0; i < truths.size(); ++i) EXPECT_TRUE(covers(results[i], truths[i], 0.06)) << i;
+}
+
 TEST(Splitting, SaysWhyItCannotServe) {
     Request request = request_for(10);
     request.method = Method::splitting;
-    const Model storm = model_of(R"(<place name='down'/><place name='storm'/>
-        <timed name='fail'><exponential rate='storm ? 1 : 1e-6'/><output place='down'/></timed>
-        <timed name='mend'><exponential rate='1'/><input place='down'/></timed>
-        <timed name='clouds'><exponential rate='1e-9'/><output place='storm'/></timed>
-        <unreliability name='u' time='10' failed='down == 2'/>)");
-    EXPECT_THAT(refusal_of([&] { run_study(storm, request); }), HasSubstr("'clouds' is rare"));
-    request.options.variance = true;
-    EXPECT_THAT(refusal_of([&] { run_study(model_of(shop), request); }), HasSubstr("gives no derivatives"));
+    const Model unreachable = model_of(R"(<place name='down'/>
+        <timed name='fail'><exponential rate='1'/><inhibitor place='down'/><output place='down'/></timed>
+        <unreliability name='u' time='1' failed='down == 2'/>)");
+    EXPECT_THAT(refusal_of([&] { run_study(unreachable, request); }), HasSubstr("did not reach failure"));
+    request.options.sensitivities = {"s"};
+    const Model varying = model_of(R"(<parameter name='s' value='9'/><place name='down'/>
+        <timed name='fail'><weibull shape='2' scale='s + down'/><output place='down'/></timed>
+        <unreliability name='u' time='1' failed='down == 2'/>)");
+    EXPECT_THAT(refusal_of([&] { run_study(varying, request); }), HasSubstr("ages and depends on the marking"));
     EXPECT_THAT(refusal_of([] { run_study(with_importance(shop, "n > 0 ? 1e308 * (n + 9) : 1"), request_for(100)); }),
                 HasSubstr("must be a finite number"));
 }

@@ -60,6 +60,23 @@ TwoForms random_system(std::uint32_t seed) {
     return forms;
 }
 
+// Nine rare steps in any order pass through thousands of cells, most of which the pilots visit only a few times.
+TEST(Auto, ALearntImportanceLosesNothingInCellsWithFewVisits) {
+    TwoForms forms;
+    for (const auto& [down, fails, mends] :
+         {std::tuple<std::string, double, double>{"a", 1e-3, 0.45}, {"b", 6.4e-3, 0.18}, {"c", 2.7e-4, 1.3}}) {
+        forms.add(fmt::format("<place name='{}'/>", down));
+        forms.add_activity("fail_" + down, down != "c", fails, down + " < 3", down + "++;");
+        forms.add_activity("mend_" + down, true, mends, down + " > 0", down + "--;");
+    }
+    forms.add("<unreliability name='u' time='58' failed='a + b + c == 9'/>");
+    Request request = request_for(300'000);
+    request.settings.budget.precision = 0.08;
+    const double exact = solve_study(model_of(forms.markovian), request, 100'000).at(0).estimate.value.value();
+    request.method = Method::splitting;
+    EXPECT_TRUE(covers(run_study(model_of(forms.general), request).at(0), exact, 0.1));
+}
+
 TEST(Auto, AgreesWithTheExactSolutionOfRandomSystems) {
     Request request = request_for(300'000, "auto");
     request.settings.budget.precision = 0.08;

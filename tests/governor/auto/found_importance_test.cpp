@@ -1,5 +1,6 @@
 // The automatic governor's importance splitting, on systems whose parts are independent and so have closed forms.
 #include <cmath>
+#include <map>
 
 #include "tests/support/models.hpp"
 
@@ -67,15 +68,74 @@ TEST(FoundImportance, GivesTheMttfOfPartsThatAgeAndARewardAtAnInstant) {
                  {5 / (4 * exactly_of(4, 6, q)), tail_of(3, 6, q)});
 }
 
-TEST(FoundImportance, IsNotUsedWhereOnePartHastensAnother) {
-    Request request = request_for(10);
-    request.method = Method::splitting;
-    const Model model = model_of(R"(<place name='down' size='2'/>
-        <timed name='fail' size='2'><exponential rate='down[1 - index] ? 0.1 : 1e-6'/>
+// The chance of each supply, by convolution.
+double chance_of_shortage(const std::vector<std::pair<int, double>>& sizes_and_chances, int least_lost) {
+    std::map<int, double> lost{{0, 1.0}};
+    for (const auto& [size, chance] : sizes_and_chances) {
+        std::map<int, double> next;
+        for (const auto& [sum, p] : lost) {
+            next[sum] += p * (1 - chance);
+            next[sum + size] += p * chance;
+        }
+        lost = std::move(next);
+    }
+    double total = 0;
+    for (const auto& [sum, p] : lost) total += sum >= least_lost ? p : 0;
+    return total;
+}
+
+TEST(FoundImportance, AnswersASumOfUnlikeCapacitiesWithTooManyCutSetsToList) {
+    std::vector<std::pair<int, double>> units;
+    std::string lost = "0";
+    for (int i = 0; i < 30; ++i) {
+        units.emplace_back(10 + 3 * i, 0.05 / 1.05);
+        lost += " + " + std::to_string(units.back().first) + " * down[" + std::to_string(i) + "]";
+    }
+    Request request = request_for(5'000'000, "auto");
+    request.settings.budget.precision = 0.15;
+    const Result result = run_study(model_of(R"(<place name='down' size='30'/>
+        <timed name='fail' size='30'><exponential rate='0.05'/>
           <inhibitor place='down[index]'/><output place='down[index]'/></timed>
-        <timed name='fix' size='2'><exponential rate='1'/><input place='down[index]'/></timed>
-        <mtbf name='b' failed='sum(down) == 2'/>)");
-    EXPECT_THAT(refusal_of([&] { run_study(model, request); }), HasSubstr("depends on other parts"));
+        <timed name='fix' size='30'><exponential rate='1'/><input place='down[index]'/></timed>
+        <steady-state name='u' reward=')" + lost +
+                                             " >= 650'/>"),
+                                    request)
+                              .at(0);
+    EXPECT_EQ(result.strategy, "splitting");
+    EXPECT_TRUE(covers(result, chance_of_shortage(units, 650), 0.2));
+}
+
+TEST(FoundImportance, SaysHowItFailsByGroupsOfPartsAndGivesALongRunDerivative) {
+    Request request = request_for(5'000'000, "auto");
+    request.method = Method::splitting;
+    request.settings.budget.precision = 0.25;
+    request.options.explain = true;
+    request.options.sensitivities = {"rate"};
+    const std::vector<Result> results = run_study(model_of(R"(<parameter name='rate' value='1e-4'/>
+        <place name='down' size='20'/><timed name='fail' size='20'><exponential rate='rate'/>
+          <inhibitor place='down[index]'/><output place='down[index]'/></timed>
+        <timed name='fix' size='20'><deterministic value='1'/><input place='down[index]'/></timed>
+        <mtbf name='b' failed='sum(down) >= 3'/>)"),
+                                                  request);
+    const auto mtbf = [](double rate) { return 1 / (3 * exactly_of(3, 20, rate / (1 + rate))); };
+    EXPECT_TRUE(covers(results.at(0), mtbf(1e-4), 0.3));
+    EXPECT_TRUE(covers(results.at(1), (mtbf(1.001e-4) - mtbf(0.999e-4)) / 2e-7, 0.35));
+    const Way& way = results[0].ways.at(0);
+    EXPECT_THAT(way.steps, testing::ElementsAre(Way::Step{"fail[*]", 0, 3}));
+    EXPECT_GT(way.share, 0.99);
+}
+
+TEST(FoundImportance, IsWhatTuningSuggestsForALargeModel) {
+    const Model model = example("large/proof-tests.xml");
+    Request request = to_four_percent();
+    request.governor.reset();
+    request.outside_governor = tune_study(model, request).governor;
+    const Result result = run_study(model, request).at(0);
+    EXPECT_EQ(result.method, "splitting");
+    EXPECT_TRUE(covers(result, std::pow(8760e-7, 3) / 4, 0.05));
+    EXPECT_THAT(problems_of("<governor name='g' strategy='table'/>"), HasSubstr("no strategy named 'table'"));
+    EXPECT_THAT(problems_of("<governor name='g' strategy='splitting'><state name='s'/></governor>"),
+                HasSubstr("nothing but its name"));
 }
 
 TEST(FoundImportance, GivesTheSameBitsOnAnyNumberOfThreads) {

@@ -138,7 +138,7 @@ TEST(Lumping, CountsPartsThatACrewTakesInOrder) {
 
 TEST(Lumping, RunsAgainFromAFile) {
     const std::string body = alike_units(40, "sum(down) >= 9");
-    expect_sharp_table(body, at_least(9, 40, -std::expm1(-0.01)), with_suggestion(model_of(body), to_two_percent()));
+    expect_sharp_table(body, at_least(9, 40, -std::expm1(-0.01)), with_suggestion(model_of(body), without_splitting()));
 }
 
 // The table takes all three for the first unit, and so does not know that the last one fails the system alone.

@@ -1,0 +1,106 @@
+#pragma once
+
+// A Markov chain over cells, estimated from the steps of pilot trees. The share of a cell's steps that go to each other
+// cell does not depend on the importance under which they were seen, so all pilots add to one chain.
+//
+// The cells in which the trunk makes half of its visits are "ordinary". Solving the chain gives, for each other cell,
+// how often a plain path visits it, and its value: what the path earns from there until it is back in an ordinary cell.
+// The best importance is the value over a constant, as with the weight windows of particle transport.
+
+#include "engine/simulation/splitting/path_tree.hpp"
+#include "governor/auto/cells/cell_importance.hpp"
+
+namespace san {
+
+class CellChain final : public TreeObserver {
+public:
+    /// How the work of the copies is shared out.
+    struct Allocation {
+        /// The copies' visits, as multiples of the trunk's: in proportion to what the cells add to the measure, and
+        /// evenly among all cells, which finds those whose value the chain has wrong.
+        double by_value = 0;
+        double evenly = 0;
+        /// The fewest proposals of any kind of activity, for each visit.
+        double blind_proposals = 0;
+        /// A cell with fewer visits gets no row.
+        double least_visits = 0;
+    };
+
+    CellChain(const Net& net, const CompiledMeasure& measure, CellTable empty);
+
+    void started(const Rating& rating) override;
+    void stayed(const Rating& rating, double time, double earned, bool in_trunk) override;
+    void stepped(const Rating& from, const Step& step, const Rating* to) override;
+
+    /// Goes on from the last solution, until it settles or about so many edges have been looked at.
+    void solve(double most_work);
+    // These need a solution.
+    [[nodiscard]] CellTable table(const Allocation& allocation) const;
+    /// The cells that have been reached but hardly left, and that are likely enough to matter.
+    [[nodiscard]] std::size_t unexplored() const;
+    /// About how many events plain simulation takes for a relative variance of 1.
+    [[nodiscard]] double plain_cost() const;
+    /// Whether a plain path would in the long run spend a notable share of its time where no trunk has been.
+    [[nodiscard]] bool trunk_is_unsettled() const;
+
+    [[nodiscard]] std::size_t size() const { return cells_.size() - 1; }
+    /// The mean score of a tree or, without a horizon, of a unit of time; 0 until a pilot has earned something.
+    double mean = 0;
+
+private:
+    struct Edge {
+        std::uint32_t to = 0;
+        std::uint32_t kind = 0;
+        // Sums over the steps that were seen.
+        double flow = 0;
+        double earned = 0;
+    };
+
+    struct Cell {
+        std::uint64_t key = 0;
+        double prior = 0;
+        /// The mean length of a visit to the cell that it was first reached from.
+        double time_before = 0;
+        // Sums over the visits that were seen.
+        double visits = 0;
+        double trunk_visits = 0;
+        double starts = 0;
+        double time = 0;
+        double earned = 0;
+        std::vector<Edge> edges = {};
+
+        bool ordinary = false;
+        /// The true visits, for each tree or unit of time.
+        double frequency = 0;
+        /// From within the cell, and with what is earned on entering it.
+        double value = 0;
+        double entry_value = 0;
+
+        [[nodiscard]] double visit_time() const { return (time + time_before) / (visits + 1); }
+    };
+
+    std::uint32_t number_of(const Rating& rating);
+    [[nodiscard]] double exposure() const;
+    [[nodiscard]] double trunk_work() const;
+    void mark_ordinary();
+    void solve_frequencies(int most_sweeps);
+    void solve_values(int most_sweeps);
+    [[nodiscard]] std::vector<double> importances(const Allocation& allocation) const;
+    [[nodiscard]] CellTable::Row row_of(std::uint32_t number, std::span<const double> importances,
+                                        const Allocation& allocation) const;
+
+    const Net& net_;
+    bool has_horizon_;
+    bool ends_at_failure_;
+    CellTable empty_;
+    /// The first stands for the end of a path.
+    std::vector<Cell> cells_{1};
+    KeyIndex numbers_;
+    std::size_t edges_ = 0;
+    double trees_ = 0;
+    double trunk_time_ = 0;
+    double trunk_visits_ = 0;
+    double greatest_value_ = 0;
+};
+
+}  // namespace san

@@ -1,0 +1,157 @@
+#include "governor/auto/strategy.hpp"
+
+#include <fmt/core.h>
+
+#include "governor/auto/cells/cell_search.hpp"
+#include "governor/auto/splitting/forecast_search.hpp"
+#include "governor/auto/splitting/rarity.hpp"
+#include "governor/written_importance.hpp"
+
+namespace san {
+namespace {
+
+// An event of a tree and a plain one cost about so many of the units in Choice::cost.
+constexpr double work_of_tree_event = 8;
+constexpr double work_of_plain_event = 4;
+// A pilot with few hits shows too low a cost; with this many it is taken to be half of the true one.
+constexpr double hits_to_trust = 10;
+// A guide that needs less work than this for its run, about a second, is not worth trying to beat.
+constexpr double work_worth_learning = 1.5e7;
+// Rules and partial tables seldom beat a learnt importance that costs fewer events than this, and take long to find.
+constexpr double most_cost_to_accept = 2500;
+// Nor do they see a long tail.
+constexpr double most_cost_with_long_tail = 30'000;
+// Each row of a table, and each governed event, costs as much as the net has activities.
+constexpr ActivityId most_activities_for_table_first = 300;
+// A quick search aims no higher than this.
+constexpr double coarsest_precision = 1;
+constexpr double events_of_quick_search = 500'000;
+// Keeps the streams of a second search apart from those of the first.
+constexpr std::uint64_t first_round_of_second_search = 1U << 20U;
+
+class StrategySearch {
+public:
+    StrategySearch(const Task& task, const StrategyRequest& request, const PathHooks& hooks)
+        : task_(task),
+          measure_(task.measures[0]),
+          request_(request),
+          hooks_(hooks),
+          asked_(request.method == Method::splitting),
+          cells_(task, request.precision, hooks.stop) {}
+
+    Strategy run() {
+        try {
+            search();
+        } catch (const Interrupted&) {
+            if (!cells_.best && !found_.choice.guide) throw;
+            found_.cut_short = true;
+        }
+        if (cells_.best && is_best(*cells_.best)) found_.splitting = cells_.best->plan_for(request_.precision);
+        if (asked_ && !found_.splitting && request_.time > 0) {
+            throw InputError(fmt::format("no importance was found for measure {}, since {}; give it an 'importance'",
+                                         quote(measure_.name), cells_.obstacle),
+                             measure_.position);
+        }
+        return std::move(found_);
+    }
+
+private:
+    void search() {
+        const bool can_guide = can_be_guided(measure_.kind, request_.method) && !asked_;
+        if (request_.may_split && request_.time > 0 && (asked_ || !is_common(task_, hooks_.stop))) {
+            request_.tell("looking for the ways to fail");
+            forecast_.emplace(task_, hooks_.stop);
+            if (!asked_ && forecast_->shows_it_common()) forecast_.reset();
+        }
+        if (can_guide && !(forecast_ && splitting_comes_first() && try_splitting())) {
+            request_.tell("looking for a table or rules");
+            found_.choice = choose_guide(task_, request_.time, request_.method, request_.seed, hooks_,
+                                         [&] { return try_splitting(); });
+            if (accepted_) found_.choice.cost = never;
+            ProgressGuard::heed(hooks_.stop);
+            if (!needs_better(found_.choice)) return;
+        }
+        try_splitting();
+    }
+
+    [[nodiscard]] bool is_best(const TriedPlan& tried) const {
+        const double rival = found_.choice.guide ? found_.choice.cost : work_of_plain_event * cells_.plain_cost;
+        return asked_ || work_of_tree_event * tried.cost * (1 + hits_to_trust / tried.effective_hits) < rival;
+    }
+
+    // In a queue, one long time may do all the damage, and a table knows nothing of ages.
+    [[nodiscard]] bool splitting_comes_first() const {
+        if (forecast_->found()) return forecast_->beats_table();
+        return has_long_tail(task_.net, measure_) || task_.net.timed_count() > most_activities_for_table_first;
+    }
+
+    [[nodiscard]] bool needs_better(const Choice& choice) const {
+        if (choice.common || (choice.structure && choice.structure->cannot_fail)) return false;
+        return !choice.guide || run_cost(choice.cost, request_.precision) > work_worth_learning;
+    }
+
+    // True if it does so well that nothing else need be tried.
+    bool try_splitting() {
+        if (!forecast_ || std::exchange(tried_splitting_, true)) return accepted_;
+        cells_.best = forecast_->plan();
+        accepted_ = cells_.best.has_value();
+        found_.learnt = !accepted_;
+        request_.tell("learning an importance");
+        accepted_ ? cells_.refine() : cells_.learn();
+        const double most_cost = has_long_tail(task_.net, measure_) ? most_cost_with_long_tail : most_cost_to_accept;
+        return accepted_ = accepted_ || (cells_.best && cells_.best->cost < most_cost && is_best(*cells_.best));
+    }
+
+    const Task& task_;
+    const CompiledMeasure& measure_;
+    const StrategyRequest& request_;
+    const PathHooks& hooks_;
+    bool asked_;
+    /// Nothing if splitting is not to be tried.
+    std::optional<ForecastSearch> forecast_;
+    bool tried_splitting_ = false;
+    bool accepted_ = false;
+    CellSearch cells_;
+    Strategy found_;
+};
+
+std::optional<Strategy> learn(CellSearch& cells, double precision, double most_events) {
+    cells.most_events = most_events;
+    bool cut_short = false;
+    try {
+        cells.learn();
+    } catch (const Interrupted&) {
+        if (!cells.best) throw;
+        cut_short = true;
+    }
+    return cells.best ? std::optional(Strategy{{}, cells.best->plan_for(precision), true, cut_short}) : std::nullopt;
+}
+
+}  // namespace
+
+Strategy find_strategy(const Task& task, const StrategyRequest& request, const PathHooks& hooks) {
+    if (request.may_split && task.measures[0].importance) return {{}, plan_written_importance(task, hooks)};
+    return StrategySearch(task, request, hooks).run();
+}
+
+Strategy find_strategy_quickly(const Task& task, const StrategyRequest& request, const PathHooks& hooks) {
+    if (request.may_split && task.measures[0].importance) return find_strategy(task, request, hooks);
+    if (request.time == 0 || is_common(task, hooks.stop)) return {};
+    request.tell("learning an importance");
+    CellSearch cells(task, coarsest_precision, hooks.stop);
+    std::optional<Strategy> found =
+        request.may_split ? learn(cells, request.precision, events_of_quick_search) : std::nullopt;
+    if (!found) throw Interrupted();
+    found->cut_short = true;
+    return std::move(*found);
+}
+
+std::optional<Strategy> find_second_strategy(const Task& task, const StrategyRequest& request, const Strategy& first,
+                                             double most_events, const PathHooks& hooks) {
+    if (first.learnt && first.splitting && first.choice.guide) return Strategy{first.choice};
+    if (splitting_objection(task)) return std::nullopt;
+    CellSearch cells(task, request.precision, hooks.stop, first_round_of_second_search);
+    return learn(cells, request.precision, most_events);
+}
+
+}  // namespace san

@@ -1,0 +1,20 @@
+#pragma once
+
+// Checks a rare result by a strategy that shares no search with its own. A method that has missed a way to fail finds
+// too little failure and shows no sign of it, while one that finds too much does so by luck, which widens its interval.
+// So the result is overruled only by a second opinion that finds clearly more.
+
+#include "library/passes.hpp"
+
+namespace san {
+
+/// Takes about a twentieth of the events that `first` took. Nothing if no other strategy reaches failure with those.
+std::optional<SecondOpinion> second_opinion_on(const Result& first, const Pass& pass, const RunSettings& settings,
+                                               const PathHooks& hooks);
+
+/// For the result of the strategy that overruled `first`.
+SecondOpinion overruled(const Result& first);
+/// For `first` itself, if there was no time to go on with the other.
+Warning disagreement_warning(const SecondOpinion& opinion);
+
+}  // namespace san

@@ -1,0 +1,135 @@
+// The importance that is learnt from pilot trees, on models that are not made of independent parts.
+#include <cmath>
+#include <numbers>
+
+#include "governor/auto/strategy.hpp"
+#include "governor/plan.hpp"
+#include "tests/support/models.hpp"
+
+namespace san::test {
+namespace {
+
+Result by_learning(const std::string& body, double precision) {
+    Request request = request_for(5'000'000);
+    request.method = Method::splitting;
+    request.settings.budget.precision = precision;
+    return run_study(model_of(body), request).at(0);
+}
+
+double solved_value(const std::string& body) {
+    return solve_study(model_of(body), request_for(1), 10'000).at(0).estimate.value.value();
+}
+
+const std::string long_queue = R"(<place name='jobs'/>
+    <timed name='arrive'><exponential rate='1'/><inhibitor place='jobs' tokens='30'/><output place='jobs'/></timed>
+    <timed name='serve'><exponential rate='3'/><input place='jobs'/></timed>
+    <steady-state name='full' reward='jobs == 30'/>)";
+
+TEST(LearntImportance, FollowsManyLikelySteps) {
+    EXPECT_TRUE(covers(by_learning(long_queue, 0.2), 2 * std::pow(3, -31), 0.3));
+}
+
+TEST(LearntImportance, FindsARareStepThatDoesNoDamageOfItsOwn) {
+    const std::string body = R"(<place name='down'/><place name='storm'/>
+        <timed name='fail'><exponential rate='storm ? 1e-2 : 1e-6'/><output place='down'/></timed>
+        <timed name='mend'><exponential rate='1'/><input place='down'/></timed>
+        <timed name='clouds'><exponential rate='1e-8'/><inhibitor place='storm'/><output place='storm'/></timed>
+        <timed name='clears'><exponential rate='0.5'/><input place='storm'/></timed>
+        <unreliability name='u' time='10' failed='down == 2'/>)";
+    EXPECT_TRUE(covers(by_learning(body, 0.05), solved_value(body), 0.07));
+}
+
+// The cells reach this failure now and then, but too seldom to tell a cost. The value is by numerical convolution.
+TEST(LearntImportance, GivesWayToRulesWhereItsPilotsSeldomHit) {
+    Request request = request_for(5'000'000);
+    request.settings.budget.precision = 0.06;
+    EXPECT_TRUE(covers(run_study(example("../tests/bench/large/deadline.xml"), request).at(0), 1.6888e-13, 0.07));
+}
+
+TEST(LearntImportance, ServesPartsThatHastenOneAnother) {
+    const std::string body = R"(<place name='down' size='8'/>
+        <timed name='fail' size='8'><exponential rate='1e-6 * pow(10, sum(down))'/>
+          <inhibitor place='down[index]'/><output place='down[index]'/></timed>
+        <timed name='fix' size='8'><exponential rate='1'/><input place='down[index]'/></timed>
+        <mtbf name='b' failed='sum(down) >= 4'/>)";
+    EXPECT_TRUE(covers(by_learning(body, 0.05), solved_value(body), 0.07));
+}
+
+// The chance of twelve arrivals within one lognormal time, which is nearly all from times thirty times the median.
+TEST(LearntImportance, RisesWithTheAgeOfALongTime) {
+    double truth = 0;
+    for (int i = 0; i < 1000; ++i) {
+        const double z = 0.01 * i;
+        const double arrivals = 0.1 * std::exp(0.7 * z);
+        double twelve_or_more = 0;
+        for (int k = 12; k < 300; ++k)
+            twelve_or_more += std::exp(k * std::log(arrivals) - arrivals - std::lgamma(k + 1));
+        truth += 0.01 * std::exp(-z * z / 2) / std::sqrt(2 * std::numbers::pi) * twelve_or_more;
+    }
+    EXPECT_TRUE(covers(by_learning(R"(<place name='busy' tokens='1'/><place name='jobs'/>
+        <input-gate name='waits' predicate='busy'/>
+        <timed name='arrive'><exponential rate='0.1'/><input gate='waits'/><output place='jobs'/></timed>
+        <timed name='serve'><lognormal mu='0' sigma='0.7'/><input place='busy'/></timed>
+        <unreliability name='u' time='1e4' failed='jobs == 12'/>)",
+                                   0.2),
+                       truth, 0.3));
+}
+
+// The trunk would never see the change that decides the long run.
+TEST(LearntImportance, IsRefusedWhereAWarmUpCannotSettle) {
+    EXPECT_THAT(refusal_of([] {
+                    by_learning(R"(<place name='worn'/><place name='down'/>
+        <timed name='wear'><exponential rate='1e-9'/><inhibitor place='worn'/><output place='worn'/></timed>
+        <timed name='fail'><exponential rate='worn ? 0.002 : 0.001'/><inhibitor place='down' tokens='4'/><output place='down'/></timed>
+        <timed name='mend'><exponential rate='1'/><input place='down'/></timed>
+        <mttf name='m' failed='down == 4'/>)",
+                                0.1);
+                }),
+                HasSubstr("left too seldom"));
+}
+
+TEST(LearntImportance, ServesWhenTimeIsShort) {
+    const Request request = request_for(1);
+    const CompiledJob compiled = compile_job(model_of(long_queue), request, {{}, {"full"}, "auto", {}});
+    const Task task{compiled.net, nullptr, compiled.measures, request.options, {}};
+    EXPECT_TRUE(find_strategy_quickly(task, {never, {}, 1, 0.01, true}, {}).splitting);
+}
+
+// The forecast has had its pilot run by the time that learning starts.
+TEST(AutomaticSearch, GivesItsBestSoFarWhenItIsStopped) {
+    const Request request = request_for(1);
+    const CompiledJob compiled = compile_job(example("large/ring.xml"), request, {{}, {"unavailability"}, "auto", {}});
+    const Task task{compiled.net, nullptr, compiled.measures, request.options, {}};
+    std::atomic<bool> stop = false;
+    const auto tell = [&](std::string_view stage) { stop = stage == "learning an importance"; };
+    const Strategy found = find_strategy(task, {never, {}, 1, 0.001, true, tell}, {&stop});
+    EXPECT_TRUE(found.splitting);
+    EXPECT_TRUE(found.cut_short);
+}
+
+// The importance is blind to the accident, which is nine tenths of the answer.
+TEST(SecondOpinion, OverrulesAStrategyThatMissesAWayToFail) {
+    const std::string net = R"(<place name='down'/><place name='leak'/><place name='lost'/>
+        <timed name='fail'><exponential rate='1e-3'/><inhibitor place='down' tokens='4'/><output place='down'/></timed>
+        <timed name='mend'><exponential rate='1'/><input place='down'/></timed>
+        <timed name='crack'><exponential rate='1e-8'/><inhibitor place='leak'/><inhibitor place='lost'/><output place='leak'/></timed>
+        <timed name='burst'><exponential rate='1'/><input place='leak'/><output place='lost'/></timed>
+        <timed name='clean'><exponential rate='1'/><input place='lost'/></timed>
+        <time-average name='a' to='10' reward='down >= 3 or lost' )";
+    Request request = request_for(5'000'000);
+    request.settings.budget.precision = 0.1;
+    const Result result = run_study(model_of(net + "importance='pow(500, min(down, 3) - 1)'/>"), request).at(0);
+    EXPECT_TRUE(covers(result, solved_value(net + "/>"), 0.13));
+    EXPECT_FALSE(result.second_opinion.value().agrees);
+    EXPECT_LT(result.second_opinion.value().value, 0.2 * result.estimate.value.value());
+}
+
+TEST(SecondOpinion, AgreesWithATable) {
+    const Result result = run_study(model_of(long_queue), request_for(2000, "auto")).at(0);
+    EXPECT_EQ(result.strategy, "table");
+    EXPECT_EQ(result.second_opinion.value().strategy, "splitting");
+    EXPECT_TRUE(result.second_opinion.value().agrees);
+}
+
+}  // namespace
+}  // namespace san::test
