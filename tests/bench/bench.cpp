@@ -108,8 +108,8 @@ int main(int argc, char** argv) {
     using namespace san::bench;
     const std::vector<std::string> chosen(argv + 1, argv + argc);
     const std::vector<std::pair<std::string, std::function<void()>>> groups{
-        {"yardsticks", yardsticks},        {"threads", threads}, {"scaling", scaling},  {"memory", memory},
-        {"automatic", automatic_governor}, {"editor", editor},   {"coverage", coverage}};
+        {"yardsticks", yardsticks},        {"threads", threads},    {"scaling", scaling}, {"memory", memory},
+        {"automatic", automatic_governor}, {"large", large_models}, {"editor", editor},   {"coverage", coverage}};
     try {
         for (const auto& [name, run] : groups) {
             if (chosen.empty() ? name != "coverage" : std::ranges::count(chosen, name) > 0) run();

@@ -17,7 +17,9 @@
 namespace san::bench {
 namespace {
 
-constexpr int seeds = 200;
+constexpr int seeds_a_problem = 200;
+// These take seconds each. Of so many honest intervals, fewer than 85% cover once in 300 times.
+constexpr int seeds_a_large_problem = 40;
 constexpr double mars_truth = 4.818e-9;
 const std::string mars_model = "examples/mars/ftu.xml";
 
@@ -102,6 +104,37 @@ std::vector<Problem> problems() {
     return all;
 }
 
+// One model for each reason why a rare event can be hard at full size. The values are exact.
+std::vector<Problem> large_problems() {
+    const std::vector<std::tuple<std::string, std::string, double>> known{
+        // Independent parts, by a binary decision diagram, a binomial sum, quadrature or a convolution.
+        {"pipeline", "unavailability", 1.93583e-08},
+        {"storage", "unavailability", 1.44527e-12},
+        {"unrepaired", "unreliability", 1.00511e-07},
+        {"at-an-instant", "down_then", 1.07275e-07},
+        {"proof-tests", "pfd", 5.21658e-10},
+        {"mesh", "unavailability", 1.93426e-11},
+        {"power-supply", "unavailability", 1.10863e-09},
+        {"deadline", "missed", 1.6888e-13},
+        // A product form.
+        {"one-crew", "unavailability", 1.51408e-09},
+        // The Markov chain of each group, of the phases, or at the departures.
+        {"many-groups", "unreliability", 1.17072e-06},
+        {"ageing-mttf", "mttf", 1.91914e10},
+        {"erlang-tandem", "overflow", 2.45033e-10},
+        {"fixed-service", "full", 1.29506e-11},
+        {"one-slow-job", "full", 1.96625e-12}};
+    std::vector<Problem> all;
+    all.reserve(known.size());
+    for (const auto& [name, measure, value] : known)
+        all.push_back({fmt::format("large {}, {}", name, measure),
+                       "tests/bench/large/" + name + ".xml",
+                       {"--measure", measure},
+                       5,
+                       value});
+    return all;
+}
+
 // Of one replication's score, over the squared mean.
 double relative_variance(const Problem& problem, const std::string& governor) {
     Problem governed = problem;
@@ -110,8 +143,8 @@ double relative_variance(const Problem& problem, const std::string& governor) {
     return std::pow((run.high - run.low) / 2 / 1.96 / run.estimate, 2) * run.replications;
 }
 
-std::vector<Outcome> for_each_seed(const Problem& problem, const Command& more) {
-    std::vector<Outcome> outcomes(seeds);
+std::vector<Outcome> for_each_seed(const Problem& problem, const Command& more, int seeds = seeds_a_problem) {
+    std::vector<Outcome> outcomes(static_cast<std::size_t>(seeds));
     std::atomic<int> next = 0;
     std::vector<std::future<void>> workers(usable_cores());
     for (std::future<void>& worker : workers) {
@@ -127,6 +160,20 @@ std::vector<Outcome> for_each_seed(const Problem& problem, const Command& more) 
 template <class Predicate>
 double percent(const std::vector<Outcome>& outcomes, Predicate holds) {
     return 100 * static_cast<double>(std::ranges::count_if(outcomes, holds)) / static_cast<double>(outcomes.size());
+}
+
+std::string verdict(const Outcome& run, double truth) {
+    return fmt::format("{}: {:.5g} {} {:.5g}{}", run.strategy, run.estimate, run.covers(truth) ? "covers" : "MISSES",
+                       truth, run.warned ? ", with a warning" : "");
+}
+
+bool is_warned(const Outcome& run) { return run.warned; }
+
+void report_coverage(const Problem& problem, int seeds, double target) {
+    const double truth = problem.truth();
+    const std::vector<Outcome> runs = for_each_seed(problem, {"--precision", "0.1", "--time-limit", "60"}, seeds);
+    report(problem.name + ": % that cover", percent(runs, [&](const Outcome& run) { return run.covers(truth); }),
+           target, fmt::format("{:g}% warned", percent(runs, is_warned)), Bound::least);
 }
 
 }  // namespace
@@ -146,28 +193,42 @@ void automatic_governor() {
         const Outcome run = run_once(command);
         const double truth = problem.truth();
         report(problem.name + ": yards to ±1% at 99%", measure({command}, 3)[0].seconds / yard, problem.yards,
-               fmt::format("{}: {:.5g} {} {:.5g}{}", run.strategy, run.estimate,
-                           run.covers(truth) ? "covers" : "MISSES", truth, run.warned ? ", with a warning" : ""));
+               verdict(run, truth));
     }
 }
 
-void coverage() {
-    const auto warned = [](const Outcome& run) { return run.warned; };
-    for (const Problem& problem : problems()) {
-        const double truth = problem.truth();
-        const std::vector<Outcome> runs = for_each_seed(problem, {"--precision", "0.1", "--time-limit", "60"});
-        report(problem.name + ": % that cover", percent(runs, [&](const Outcome& run) { return run.covers(truth); }),
-               90, fmt::format("{:g}% warned", percent(runs, warned)), Bound::least);
+void large_models() {
+    const double yard = measure({{"by_hand", "tandem", "20000"}}, 3)[0].seconds;
+    fmt::print("One yard is {:.2f} s.\n", yard);
+    double megabytes = 0;
+    for (const Problem& problem : large_problems()) {
+        const Outcome run = run_once(problem.command({"--precision", "0.03", "--time-limit", "60"}));
+        megabytes = std::max(megabytes, run.measurement.megabytes);
+        report(problem.name + ": yards to ±3%", run.measurement.seconds / yard, problem.yards,
+               verdict(run, problem.truth()));
     }
+    report("large models: megabytes at most", megabytes, 500);
+    const auto storage = [](const std::string& groups) {
+        return sanrun("examples/large/storage.xml",
+                      {"--measure", "unavailability", "--set", "groups=" + groups, "--precision", "0.03"});
+    };
+    const std::vector<Measurement> m = measure({storage("200"), storage("20")}, 3);
+    report("storage to ±3%: 2,400 disks over 240", m[0].seconds / m[1].seconds, 10,
+           fmt::format("{:.2f} s against {:.2f} s", m[0].seconds, m[1].seconds));
+}
+
+void coverage() {
+    for (const Problem& problem : problems()) report_coverage(problem, seeds_a_problem, 90);
+    for (const Problem& problem : large_problems()) report_coverage(problem, seeds_a_large_problem, 85);
     for (const Command& budget :
          {Command{"--replications", "100000"}, Command{"--precision", "0.1", "--replications", "1000000"}}) {
         const std::string run = fmt::format("{} {}", budget[0], budget[1]);
         std::vector<Outcome> misses = for_each_seed({"", mars_model, {"--governor", "balanced"}}, budget);
         std::erase_if(misses, [](const Outcome& outcome) { return outcome.covers(mars_truth); });
-        report("MARS balanced, " + run + ": % of misses warned", misses.empty() ? 100 : percent(misses, warned), 95,
-               fmt::format("{} of {} miss", misses.size(), seeds), Bound::least);
+        report("MARS balanced, " + run + ": % of misses warned", misses.empty() ? 100 : percent(misses, is_warned), 95,
+               fmt::format("{} of {} miss", misses.size(), seeds_a_problem), Bound::least);
         report("MARS augmented, " + run + ": % warned",
-               percent(for_each_seed({"", mars_model, {"--governor", "augmented"}}, budget), warned), 5);
+               percent(for_each_seed({"", mars_model, {"--governor", "augmented"}}, budget), is_warned), 5);
     }
 }
 
