@@ -275,10 +275,9 @@ private:
         };
         const Candidate& best = *std::ranges::min_element(candidates_, {}, cost);
         choice_.cost = cost(best);
-        // The more the scores under stand-in rates vary, the more of their variance a pilot misses.
-        if (best.guide && best.guide->table && !best.degenerates && !is_exact(*best.guide, task_.net))
-            choice_.cost *=
-                std::clamp(best.pilot.relative_variance() / variance_to_stop_refining, 1.0, penalty_if_unreliable);
+        choice_.doubtful = best.guide && best.guide->table && !is_exact(*best.guide, task_.net) &&
+                           best.pilot.relative_variance() > variance_to_stop_refining;
+        if (choice_.doubtful && !best.degenerates) choice_.cost *= penalty_if_unreliable;
         return best;
     }
 

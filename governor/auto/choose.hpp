@@ -28,6 +28,9 @@ struct Choice {
     double relative_variance = never;
     /// The work for a relative variance of 1; a plain event is about four units.
     double cost = never;
+    /// Whether its table has stand-in rates and scores that vary much. Part of the mean may then lie in scores that are
+    /// too rare for a pilot, or a short run, to meet.
+    bool doubtful = false;
     std::vector<Warning> warnings;
     /// Whether plain pilot runs met the goal often.
     bool common = false;

@@ -19,8 +19,8 @@ constexpr double hits_to_trust = 10;
 constexpr double work_worth_learning = 1.5e7;
 // Rules and partial tables seldom beat a learnt importance that costs fewer events than this, and take long to find.
 constexpr double most_cost_to_accept = 2500;
-// Nor do they see a long tail.
-constexpr double most_cost_with_long_tail = 30'000;
+// Where they cannot be trusted, as beside a long tail, it may cost this much.
+constexpr double most_cost_for_trust = 30'000;
 // Each row of a table, and each governed event, costs as much as the net has activities.
 constexpr ActivityId most_activities_for_table_first = 300;
 // A quick search aims no higher than this.
@@ -75,6 +75,8 @@ private:
     }
 
     [[nodiscard]] bool is_best(const TriedPlan& tried) const {
+        if (found_.choice.doubtful && tried.effective_hits >= hits_to_trust && tried.cost < most_cost_for_trust)
+            return true;
         const double rival = found_.choice.guide ? found_.choice.cost : work_of_plain_event * cells_.plain_cost;
         return asked_ || work_of_tree_event * tried.cost * (1 + hits_to_trust / tried.effective_hits) < rival;
     }
@@ -87,7 +89,7 @@ private:
 
     [[nodiscard]] bool needs_better(const Choice& choice) const {
         if (choice.common || (choice.structure && choice.structure->cannot_fail)) return false;
-        return !choice.guide || run_cost(choice.cost, request_.precision) > work_worth_learning;
+        return !choice.guide || choice.doubtful || run_cost(choice.cost, request_.precision) > work_worth_learning;
     }
 
     // True if it does so well that nothing else need be tried.
@@ -98,7 +100,7 @@ private:
         found_.learnt = !accepted_;
         request_.tell("learning an importance");
         accepted_ ? cells_.refine() : cells_.learn();
-        const double most_cost = has_long_tail(task_.net, measure_) ? most_cost_with_long_tail : most_cost_to_accept;
+        const double most_cost = has_long_tail(task_.net, measure_) ? most_cost_for_trust : most_cost_to_accept;
         return accepted_ = accepted_ || (cells_.best && cells_.best->cost < most_cost && is_best(*cells_.best));
     }
 

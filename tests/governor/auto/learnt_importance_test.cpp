@@ -46,6 +46,21 @@ TEST(LearntImportance, GivesWayToRulesWhereItsPilotsSeldomHit) {
     EXPECT_TRUE(covers(run_study(example("../tests/bench/large/deadline.xml"), request).at(0), 1.6888e-13, 0.07));
 }
 
+// A table takes the inspections for exponential. Its scores then have a tail that a short run misses.
+TEST(LearntImportance, IsPreferredToATableWhoseScoresVaryMuch) {
+    const std::string body = R"(<place name='stage'/>
+        <timed name='wear'><exponential rate='0.15'/><inhibitor place='stage' tokens='6'/><output place='stage'/></timed>
+        <output-gate name='renew'>if (stage >= 2 and stage != 6) stage = 0;</output-gate>
+        <timed name='inspect'><deterministic value='0.25'/><output gate='renew'/></timed>
+        <unreliability name='u' time='10' failed='stage == 6'/>)";
+    Request request = request_for(5'000'000);
+    request.settings.budget.precision = 0.1;
+    const Result result = run_study(model_of(body), request).at(0);
+    EXPECT_EQ(result.strategy, "splitting");
+    // By a recursion over the 40 periods.
+    EXPECT_TRUE(covers(result, 8.095176e-9, 0.11));
+}
+
 TEST(LearntImportance, ServesPartsThatHastenOneAnother) {
     const std::string body = R"(<place name='down' size='8'/>
         <timed name='fail' size='8'><exponential rate='1e-6 * pow(10, sum(down))'/>
