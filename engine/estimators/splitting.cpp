@@ -78,7 +78,8 @@ private:
     std::vector<double> scores_;
 };
 
-Estimate mean_of_trees(const Moments& scores, const ScoreKind& kind, double confidence) {
+Estimate mean_of_trees(const Moments& scores, ScoreKind kind, double confidence) {
+    kind.of_trees = true;
     Estimate mean = estimate_mean(scores, kind, confidence);
     if (mean.thin && scores.hits() > 0 &&
         scores.effective_size() < std::min(fewest_usable_trees, 0.25 * static_cast<double>(scores.count())))

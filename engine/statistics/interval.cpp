@@ -54,8 +54,9 @@ void warn_if_heavy(Estimate& estimate, const Moments& scores, const ScoreKind& k
 // whether it was.
 bool allow_for_few_outliers(Estimate& estimate, const Moments& scores, const ScoreKind& kind) {
     const auto n = static_cast<double>(scores.count());
-    if (!kind.weighted || kind.least < 0 || n < fewest_weighted_paths || scores.largest() > 2 * scores.mean() ||
-        !estimate.value || !estimate.low || !estimate.high)
+    const bool expected = kind.of_trees || (kind.weighted && n >= fewest_weighted_paths);
+    if (!expected || kind.least < 0 || scores.largest() > 2 * scores.mean() || !estimate.value || !estimate.low ||
+        !estimate.high)
         return false;
     const double arm = std::abs(*estimate.value) * outliers_allowed_for / n;
     *estimate.low -= arm;

@@ -20,6 +20,8 @@ struct ScoreKind {
     bool weighted = false;
     /// No path has drawn a random number, so all are the same and the mean is exact.
     bool certain = false;
+    /// Whether each is the sum over a tree of paths, so that a few odd ones are to be expected.
+    bool of_trees = false;
 };
 
 /// The sample mean, with Student's interval mean +- t s / sqrt(n), or Clopper and Pearson's for a plain proportion.

@@ -76,11 +76,12 @@ PathTree::Outcome PathTree::grow(const Random& stream, const Span& span) {
 
 // Events at `until` itself are left to what follows.
 void PathTree::run_plainly(Branch& trunk, double until) {
+    warming_up_ = true;
     while (!(ends_at_failure_ && trunk.failed) && !is_cut_off()) {
         const auto [a, due] = path_.next(trunk.now, never);
         if (due >= until) {
             trunk.now = until;
-            return;
+            break;
         }
         trunk.now = due;
         if (++outcome_.plain_events % ProgressGuard::period == 0) guard_.look_at_time(path_.marking.net(), due, until);
@@ -88,6 +89,8 @@ void PathTree::run_plainly(Branch& trunk, double until) {
         path_.update_clocks(due);
         path_.forget();
     }
+    warming_up_ = false;
+    note_failed(trunk);
 }
 
 // Proposals are evenly spaced in their cumulative rate from a random start, which has the mean of a Poisson process and
@@ -298,7 +301,7 @@ void PathTree::stabilise(Branch& branch) {
 void PathTree::note_failed(Branch& branch) {
     if (ends_at_failure_) {
         branch.failed = branch.failed || path_.marking.evaluate(measure_.failed->formula) != 0;
-    } else if (measure_.kind == Kind::mtbf) {
+    } else if (measure_.kind == Kind::mtbf && !warming_up_) {
         const bool was_failed = std::exchange(branch.failed, path_.marking.evaluate(measure_.failed->formula) != 0);
         branch.earned += branch.failed && !was_failed ? 1 : 0;
     }

@@ -136,6 +136,8 @@ private:
     /// By activity; empty if the measure has none.
     std::vector<std::vector<Formula>> impulses_;
     bool ends_at_failure_;
+    /// Failures are then not counted, and need not be looked for.
+    bool warming_up_ = false;
     bool has_rate_reward_;
     bool sees_clocks_;
     bool has_rare_choices_;

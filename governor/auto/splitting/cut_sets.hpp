@@ -7,7 +7,7 @@
 #include <functional>
 #include <map>
 
-#include "governor/auto/splitting/damage.hpp"
+#include "governor/auto/splitting/damaged_marking.hpp"
 
 namespace san {
 
@@ -25,7 +25,7 @@ public:
     /// Samples cut sets until new ones add little to the sum of their `chance`s. False if they are too many.
     bool find_cut_sets(const std::function<double(const CutSet&)>& chance);
     /// Whether a reward has been seen with several sizes.
-    [[nodiscard]] bool value_varies() const { return varies_; }
+    [[nodiscard]] bool value_varies() const { return state_.value_varies; }
 
     /// Variables. A group of several has only variables with one level.
     std::vector<std::vector<std::size_t>> groups;
@@ -34,29 +34,20 @@ public:
     std::map<CutSet, double> cut_sets;
 
 private:
-    /// Variables, each with its level.
-    using Levels = std::vector<std::pair<std::size_t, int>>;
+    /// The variables of the subsystem that `v` is in, in a new order.
+    const std::vector<std::size_t>& shuffled(std::size_t v);
+    DamageLevels cut_from_top(std::size_t v);
+    DamageLevels cut_through(std::size_t v);
+    std::vector<DamageLevels> cuts_through(std::size_t v, std::size_t count);
+    bool stands_in(std::size_t v, std::size_t other, const std::vector<DamageLevels>& cuts_of_other);
+    [[nodiscard]] bool is_over_budget() const;
 
-    void set(std::size_t v, int level);
-    bool fails();
-    const std::vector<std::size_t>& shuffled();
-    Levels minimise();
-    Levels cut_from_top();
-    Levels cut_through(std::size_t v);
-    std::vector<Levels> cuts_through(std::size_t v, std::size_t count);
-    bool stands_in(std::size_t v, std::size_t other, const std::vector<Levels>& cuts_of_other);
-
-    const CompiledMeasure& measure_;
     const Damage& damage_;
     const std::atomic<bool>* stop_;
-    Marking marking_;
+    DamagedMarking state_;
     Random random_;
-    std::vector<int> levels_;
-    std::vector<std::size_t> order_;
-    double work_ = 0;
-    /// The measure's first value other than 0, and whether it has had another.
-    double value_ = 0;
-    bool varies_ = false;
+    std::vector<std::vector<std::size_t>> subsystems_;
+    std::vector<std::size_t> subsystem_of_;
 };
 
 }  // namespace san

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/simulation/progress_guard.hpp"
+#include "governor/auto/splitting/damaged_marking.hpp"
 
 namespace san {
 namespace {
@@ -19,53 +20,48 @@ class FailedStateSampler {
 public:
     FailedStateSampler(const Net& net, const CompiledMeasure& measure, const Damage& damage,
                        const std::vector<std::vector<double>>& chances)
-        : levels(chances.size()), measure_(measure), damage_(damage), chances_(chances), marking_(net) {
-        for (std::size_t v = 0; v < levels.size(); ++v) set(v, damage.variables[v].top());
+        : state(net, measure, damage), damage_(damage), chances_(chances) {
+        for (std::size_t v = 0; v < chances_.size(); ++v) state.set(v, damage.variables[v].top());
     }
 
     void sweep() {
-        for (std::size_t v = 0; v < levels.size(); ++v) {
+        for (std::size_t v = 0; v < chances_.size(); ++v) {
             redraw(v);
-            const std::size_t from = random_() % levels.size();
-            exchange(from, random_() % levels.size());
+            const std::size_t from = random_() % chances_.size();
+            exchange(from, random_() % chances_.size());
         }
     }
 
-    std::vector<int> levels;
+    DamagedMarking state;
 
 private:
-    void set(std::size_t v, int level) {
-        marking_.set(damage_.variables[v].slot, damage_.variables[v].value_at(levels[v] = level));
-    }
     [[nodiscard]] double chance(std::size_t v, int level) const { return chances_[v][static_cast<std::size_t>(level)]; }
-    bool fails() { return failure_value(measure_, marking_) != 0; }
 
     // A Metropolis step, which is undone if the system then works.
     void redraw(std::size_t v) {
-        const int before = levels[v];
+        const int before = state.levels()[v];
         const int after = before + (random_() % 2 == 0 ? 1 : -1);
         if (after < 0 || after > damage_.variables[v].top() || random_.uniform() * chance(v, before) > chance(v, after))
             return;
-        set(v, after);
-        if (!fails()) set(v, before);
+        state.set(v, after);
+        if (!state.fails()) state.set(v, before);
     }
 
     // Moves a level from one variable to another. Where damage is rare, only this leads from one cut set to the next.
     void exchange(std::size_t from, std::size_t to) {
+        const std::vector<int>& levels = state.levels();
         if (from == to || levels[from] == 0 || levels[to] == damage_.variables[to].top()) return;
         const double before = chance(from, levels[from]) * chance(to, levels[to]);
         if (random_.uniform() * before > chance(from, levels[from] - 1) * chance(to, levels[to] + 1)) return;
-        set(from, levels[from] - 1);
-        set(to, levels[to] + 1);
-        if (fails()) return;
-        set(from, levels[from] + 1);
-        set(to, levels[to] - 1);
+        state.set(from, levels[from] - 1);
+        state.set(to, levels[to] + 1);
+        if (state.fails()) return;
+        state.set(from, levels[from] + 1);
+        state.set(to, levels[to] - 1);
     }
 
-    const CompiledMeasure& measure_;
     const Damage& damage_;
     const std::vector<std::vector<double>>& chances_;
-    Marking marking_;
     Random random_;
 };
 
@@ -80,7 +76,7 @@ void sample_failed_states(const Net& net, const CompiledMeasure& measure, const 
     for (int sweep = 0; sweep < sweeps; ++sweep) {
         ProgressGuard::heed(stop);
         sampler.sweep();
-        if (sweep >= share_of_first_sweeps * sweeps) visit(sampler.levels);
+        if (sweep >= share_of_first_sweeps * sweeps) visit(sampler.state.levels());
     }
 }
 

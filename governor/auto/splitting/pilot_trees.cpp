@@ -14,6 +14,8 @@ constexpr double trees_for_variance = 30;
 constexpr double hits_if_none = 0.3;
 // A shorter stretch, as a share of the warm-up's events, would save little.
 constexpr double least_stretch_share = 0.5;
+// But so many events are enough, since each costs more than one of the warm-up, and the more the larger the net.
+constexpr double ample_stretch_events = 3000;
 
 }  // namespace
 
@@ -38,7 +40,7 @@ TriedPlan::TriedPlan(SplittingPlan tried, const PilotTrees& pilot)
 
 SplittingPlan TriedPlan::plan_for(double precision) const {
     const double wanted =
-        std::max(run_cost(cost, precision) / fewest_for_precision, least_stretch_share * warm_up_events);
+        std::max(run_cost(cost, precision) / fewest_for_precision, std::min(least_stretch_share * warm_up_events, ample_stretch_events));
     SplittingPlan made = plan;
     made.stretch *= std::min(1.0, wanted / stretch_events);
     return made;

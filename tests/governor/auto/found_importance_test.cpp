@@ -145,5 +145,17 @@ TEST(FoundImportance, GivesTheSameBitsOnAnyNumberOfThreads) {
     EXPECT_EQ(run_study(example("large/ring.xml"), request).at(0).estimate.value, two.estimate.value);
 }
 
+// Searched as a whole, so many groups have too many cut sets. Each group of six is lost while three or more are down.
+TEST(FoundImportance, SearchesSubsystemsInSeriesOneByOne) {
+    const std::string body = R"(<submodel name='group'><place name='down' size='6'/>
+          <timed name='fail' size='6'><exponential rate='1e-5'/><inhibitor place='down[index]'/><output place='down[index]'/></timed>
+          <timed name='mend' size='6'><deterministic value='1'/><input place='down[index]'/></timed>
+          <function name='lost'>return sum(down) >= 3;</function></submodel>
+        <instance name='store' of='group' size='200'/><steady-state name='u' reward='sum(store.lost()) > 0'/>)";
+    Request request = request_for(5'000);
+    request.settings.budget.precision = 0.1;
+    EXPECT_TRUE(covers(run_study(model_of(body), request).at(0), 200 * 20 * 1e-15, 0.11));
+}
+
 }  // namespace
 }  // namespace san::test
