@@ -210,6 +210,7 @@ private:
         flag("--strict", arguments_.strict, "Ends with status 4 if the model or a result has a warning");
         flag("--how-it-fails", options.explain,
              "Also lists the sequences of activities that add most to each estimate");
+        flag("--cut-sets", options.cut_sets, "Also lists the minimal cut sets, and the importance of each part");
         flag("--variance", options.variance, "Also gives each reward's variance");
         option("--distribution", "X[,X...]", "Also gives the chance that each reward is at most, and above, each X",
                [&](auto& name, auto& text) {

@@ -67,12 +67,12 @@ std::string replay_command(const Arguments& arguments, const Study& study, const
     replay.method = fault.job.method;
     for (const auto& [name, value] : fault.job.settings) replay.sweeps.push_back({name, {value}});
     replay.options = study.request.options;
-    replay.options.variance = replay.options.explain = false;
+    replay.options.variance = replay.options.explain = replay.options.cut_sets = false;
     replay.options.distribution_points.clear();
     replay.settings.seed = study.request.settings.seed;
     std::vector<std::string> words{"sanrun", "trace", arguments.model};
     append(words, words_for(replay));
-    const bool timed = has_horizon(find_named<Measure>(study.model.items, fault.job.measures[0])->kind);
+    const bool timed = has_times(*find_named<Measure>(study.model.items, fault.job.measures[0]));
     Arguments stated = arguments;
     const auto is_in_job = [&](const Code Measure::*code) {
         return std::ranges::any_of(fault.job.measures, [&](const std::string& name) {
@@ -83,7 +83,7 @@ std::string replay_command(const Arguments& arguments, const Study& study, const
     if (!is_in_job(&Measure::failed))
         std::tie(stated.failed, stated.markings) = std::pair(std::nullopt, Markings::stable);
     if (!is_in_job(&Measure::reward)) stated.reward.reset();
-    append(words, model_words(stated, fault.job.time ? std::vector{*fault.job.time}
+    append(words, model_words(stated, fault.job.time && timed ? std::vector{*fault.job.time}
                                                      : (timed ? arguments.times : std::vector<double>())));
     append(words, {"--replication", std::to_string(fault.replication.value_or(0))});
     return shell_command(words);
@@ -110,6 +110,8 @@ bool print_warnings(const Report& report) {
 }
 
 Status run(const Arguments& arguments, Team* team) {
+    if (arguments.request.options.cut_sets && arguments.format == Format::csv)
+        throw InputError("cut sets do not fit in one CSV table; use --format json");
     Study study = load_study(arguments);
     const bool exact = arguments.command == Command::solve;
     const bool leads = team == nullptr || team->rank() == 0;

@@ -27,7 +27,7 @@ void set_times(Study& study, const std::vector<double>& times) {
     bool any = false;
     for (Item& item : study.model.items) {
         auto* measure = std::get_if<Measure>(&item);
-        if (measure == nullptr || !has_horizon(measure->kind)) continue;
+        if (measure == nullptr || !has_times(*measure)) continue;
         if (!chosen.empty() && std::ranges::count(chosen, measure->name.value) == 0) continue;
         measure->times.value = fmt::format("{}", fmt::join(times, ", "));
         any = true;

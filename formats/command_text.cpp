@@ -78,6 +78,7 @@ std::vector<std::string> words_for(const Request& request) {
     add_number("--splits", options.splits, EstimatorOptions().splits);
     add_number("--warm-up", options.warm_up, std::nullopt);
     if (options.explain) words.emplace_back("--how-it-fails");
+    if (options.cut_sets) words.emplace_back("--cut-sets");
     if (options.variance) words.emplace_back("--variance");
     if (!options.distribution_points.empty())
         add("--distribution", fmt::format("{}", fmt::join(options.distribution_points, ",")));

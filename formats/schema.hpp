@@ -76,7 +76,7 @@ template <>
 inline constexpr auto tags<Share> = names("share");
 template <>
 inline constexpr auto tags<Measure> = names("instant", "accumulated", "time-average", "steady-state", "unreliability",
-                                            "mttf", "mtbf");
+                                            "mttf", "mtbf", "reach", "accumulated-until");
 template <>
 inline constexpr auto tags<Distribution> = [] {
     std::array<std::string_view, distribution_infos.size()> all;
@@ -137,6 +137,7 @@ void fields(auto& v, Phase& phase) {
 void fields(auto& v, Distribution& distribution) {
     const DistributionInfo& info = describe(distribution.kind);
     for (std::size_t i = 0; i < info.parameter_count; ++i) v.code(info.parameters[i], distribution.parameters[i]);
+    v.code("shift", distribution.shift);
     if (info.parameter_count == 0) v.children(distribution.phases);
 }
 
@@ -183,20 +184,19 @@ void fields(auto& v, Impulse& impulse) {
 void fields(auto& v, Measure& measure) {
     using Kind = Measure::Kind;
     const auto is = [&](auto... kinds) { return ((measure.kind == kinds) || ...); };
-    const bool has_reward = !is(Kind::unreliability, Kind::mttf, Kind::mtbf);
+    const bool has_reward = !is(Kind::unreliability, Kind::mttf, Kind::mtbf, Kind::reach);
     v.name("name", measure.name);
-    if (is(Kind::instant, Kind::unreliability)) v.code("time", measure.times);
-    if (is(Kind::accumulated, Kind::time_average)) {
-        v.code("from", measure.from);
-        v.code("to", measure.times);
-    }
+    if (is(Kind::accumulated, Kind::time_average, Kind::reach)) v.code("from", measure.from);
+    if (is(Kind::instant, Kind::unreliability, Kind::reach)) v.code("time", measure.times);
+    if (is(Kind::accumulated, Kind::time_average)) v.code("to", measure.times);
     if (has_reward) v.code("reward", measure.reward);
-    if (!has_reward || is(Kind::steady_state)) {
-        v.code("failed", measure.failed);
+    if (!is(Kind::instant, Kind::accumulated, Kind::time_average)) {
+        v.code(is(Kind::reach, Kind::accumulated_until) ? "goal" : "failed", measure.failed);
+        if (is(Kind::reach)) v.code("before", measure.before);
         v.choice("markings", measure.markings, marking_kinds);
-        v.code("cycle", measure.cycle);
+        if (!is(Kind::reach)) v.code("cycle", measure.cycle);
     }
-    v.code("importance", measure.importance);
+    if (!is(Kind::accumulated_until)) v.code("importance", measure.importance);
     v.name("governor", measure.governor);
     if (has_reward) v.children(measure.impulses);
 }

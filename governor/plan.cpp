@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "engine/estimators/method.hpp"
+#include "engine/net/stopping.hpp"
 #include "governor/auto/guide_text.hpp"
 #include "governor/check.hpp"
 #include "governor/governor_builder.hpp"
@@ -41,6 +42,11 @@ void check_splitting(const Model& model, const Request& request, Problems& probl
         problems.error({}, "method 'splitting' follows the true law and uses no governor; leave the governor out");
 }
 
+// A `reach` changes the net.
+bool can_share_paths(const Measure& measure) {
+    return has_horizon(measure.kind) && measure.kind != Measure::Kind::reach;
+}
+
 // Measures with horizons share a job if they share a governor. The caller adds the parameter values.
 std::vector<Job> group_measures(const Model& model, const Request& request, Problems& problems) {
     const std::vector<std::string> known = names_of<Measure>(model.items);
@@ -65,10 +71,10 @@ std::vector<Job> group_measures(const Model& model, const Request& request, Prob
         }
         if (splits(written)) method = Method::splitting;
         const bool shares =
-            has_horizon(measure->kind) && method != Method::bounds && (written == nullptr || !is_guide(*written));
+            can_share_paths(*measure) && method != Method::bounds && (written == nullptr || !is_guide(*written));
         auto group = std::find_if(groups.begin(), groups.end(), [&](const Job& job) {
             return shares && job.governor == governor && job.method == method &&
-                   has_horizon(find_named<Measure>(model.items, job.measures[0])->kind);
+                   can_share_paths(*find_named<Measure>(model.items, job.measures[0]));
         });
         if (group == groups.end()) group = groups.insert(group, {{}, {}, governor, method});
         has_rewards = has_rewards || !measure->failed.given() || measure->kind == Measure::Kind::steady_state;
@@ -186,6 +192,9 @@ std::vector<Job> checked_jobs(const Model& model, const Request& request,
 }
 
 CompiledJob compile_job(const Model& model, const Request& request, const Job& job) {
+    if (const Measure* first = job.measures.empty() ? nullptr : find_named<Measure>(model.items, job.measures[0]);
+        first != nullptr && first->kind == Measure::Kind::reach)
+        return compile_job(with_stops(model, *first, job.as_long_run), request, job);
     Problems problems;
     const Overrides settings(job.settings.begin(), job.settings.end());
     NetBuilder builder(model, settings, problems, request.options.sensitivities);

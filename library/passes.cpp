@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "governor/auto/splitting/rarity.hpp"
 #include "governor/check.hpp"
 
 namespace san {
@@ -14,6 +15,15 @@ constexpr double good_relative_error = 0.1;
 // What the search aims at where a run ends by its time, or else by its replications or events.
 constexpr double precision_of_timed_run = 0.01;
 constexpr double precision_of_counted_run = 0.05;
+
+// A `reach` without a time needs every path to end. Where that takes long, or never happens, the closed classes tell
+// how it ends.
+std::shared_ptr<CompiledJob> compiled_to_end(const Model& model, const Request& request, Job job) {
+    auto compiled = std::make_shared<CompiledJob>(compile_job(model, request, job));
+    const CompiledMeasure& measure = compiled->measures[0];
+    job.as_long_run = !job.method && measure.times == std::vector{endless_time} && !paths_end(compiled->net, measure);
+    return job.as_long_run ? std::make_shared<CompiledJob>(compile_job(model, request, job)) : compiled;
+}
 
 }  // namespace
 
@@ -89,7 +99,7 @@ Passes::Passes(const Model& model, const Request& request, const Job& job)
       job_(job),
       in_hand_(job),
       automatic_((job.governor == auto_governor && !request.outside_governor) || job.method == Method::splitting),
-      whole_(std::make_shared<CompiledJob>(compile_job(model, request, job))),
+      whole_(compiled_to_end(model, request, job)),
       waiting_(whole_->measures),
       measure_(automatic_ ? 0 : waiting_.size()) {}
 
@@ -138,6 +148,9 @@ Pass Passes::next(const PathHooks& hooks) {
 
 Pass Passes::next_pass(const PathHooks& hooks, bool may_search) {
     ClassPlan plan = plan_classes(pass_for(whole_).task(), job_.method, hooks);
+    // To stop is what the net of a `reach` is made for.
+    if (find_named<Measure>(model_.items, job_.measures[0])->kind == Measure::Kind::reach)
+        std::erase_if(plan.warnings, [](const Warning& warning) { return warning.code == "dead-end"; });
     if (plan.classes) return by_classes(std::move(plan), may_search ? &hooks : nullptr);
     std::optional<Pass> pass;
     for (; may_search && measure_ < waiting_.size(); ++measure_, single_.reset()) {

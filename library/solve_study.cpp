@@ -177,7 +177,7 @@ std::vector<Result> solve_study(const Model& model, const Request& request, std:
     std::vector<Result> results;
     for (const Job& group : checked_jobs(model, plain, callbacks.warning)) {
         for (const std::string& measure : group.measures) {
-            const Job job{group.settings, {measure}, group.governor, std::nullopt};
+            const Job job{group.settings, {measure}, group.governor, std::nullopt, std::nullopt, true};
             try {
                 append(results, Solver(model, plain, limits).solve(job));
             } catch (const ModelFault& fault) {

@@ -7,6 +7,7 @@
 
 #include "engine/running/stoppable.hpp"
 #include "engine/statistics/interval.hpp"
+#include "library/cut_set_study.hpp"
 #include "library/second_opinion.hpp"
 
 namespace san {
@@ -88,7 +89,7 @@ private:
         const double limit = settings_.budget.seconds.value_or(never);
         const double share = std::max((limit - now()) / static_cast<double>(jobs_.size() - job_),
                                       limit / static_cast<double>(2 * jobs_.size()));
-        const double deadline = now() + share;
+        const double deadline = now() + (request_.options.cut_sets ? share / 2 : share);
         Passes passes(model_, request_, job);
         passes.was_split = [this](const Pass& pass) { return was_split(pass); };
         const auto most_passes = static_cast<double>(passes.most_left());
@@ -100,12 +101,38 @@ private:
                 const double seconds = (deadline - now()) / static_cast<double>(passes.most_left() + 1);
                 append(results, run_and_check(pass, begun, std::max(seconds, share / most_passes / 2)));
             }
+            if (request_.options.cut_sets) add_cut_sets(results, job, share / 2);
         } catch (const ModelFault& fault) {
             throw StudyFault(fault, passes.in_hand());
         }
         std::ranges::stable_sort(results, {},
                                  [&](const Result& r) { return std::ranges::find(job.measures, r.measure); });
         return results;
+    }
+
+    // The leader of a team does this alone.
+    void add_cut_sets(std::vector<Result>& results, const Job& job, double seconds) const {
+        if (callbacks_.team != nullptr && callbacks_.team->rank() != 0) return;
+        const auto is_mean = [](const Result& result) { return result.statistic == Statistic::mean; };
+        seconds /= static_cast<double>(std::ranges::count_if(results, is_mean));
+        for (Result& result : results) {
+            if (!is_mean(result)) continue;
+            const double deadline = now() + seconds;
+            try {
+                const auto study = before(
+                    deadline, [] { return "looking for cut sets"; },
+                    [&](const PathHooks& hooks) {
+                        return std::make_unique<CutSetStudy>(model_, job, result, settings_, hooks);
+                    });
+                if (!study) throw InputError("time ran out");
+                RunSettings settings = settings_;
+                if (settings.budget.seconds) settings.budget.seconds = std::max(deadline - now(), seconds / 2);
+                (*study)->run(result, settings, {nullptr, callbacks_.cancelled});
+            } catch (const InputError& error) {
+                result.estimate.warnings.push_back(
+                    {"cut-sets", "there are no cut sets: " + error.problems().front().message});
+            }
+        }
     }
 
     [[nodiscard]] std::string key_of(const Pass& pass, Method method, std::string_view strategy) const {

@@ -71,7 +71,7 @@ struct FieldVisitor {
 
 // A parameter keeps its value only if the new kind has one of the same name.
 void change_kind(Distribution& distribution, DistributionKind kind) {
-    const Distribution old = std::exchange(distribution, {distribution.notes, kind, {}, {}});
+    const Distribution old = std::exchange(distribution, {distribution.notes, kind, {}, {}, distribution.shift});
     for (std::size_t i = 0; i < describe(kind).parameter_count; ++i) {
         for (std::size_t j = 0; j < describe(old.kind).parameter_count; ++j) {
             if (describe(kind).parameters.at(i) == describe(old.kind).parameters.at(j))

@@ -52,7 +52,8 @@ void read_call(Bias& bias, const std::string& text) {
     Distribution law{bias.distribution ? bias.distribution->notes : Notes(),
                      static_cast<DistributionKind>(name - names.begin()),
                      {},
-                     {}};
+                     {},
+                     bias.distribution ? bias.distribution->shift : Code()};
     std::vector<Code> values;
     for (const std::string_view value : split_list(std::string_view(text).substr(open + 1, text.size() - open - 2)))
         values.emplace_back(std::string(trim(value)));

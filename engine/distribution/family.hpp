@@ -5,7 +5,7 @@
 //   log_density(t)
 //   inverse(h)        the time at which H reaches h
 //   sample(random), support(), mean() and ==
-// A new family also needs a DistributionKind, and its entries in Law::Family, make_family and Law::recipe.
+// A new family also needs a DistributionKind, and its entries in Families, make_family and Law::recipe.
 
 #include "engine/distribution/random.hpp"
 #include "engine/model/never.hpp"

@@ -111,8 +111,28 @@ Law::Family make_family(DistributionKind kind, const Arguments& a) {
 
 Law::Law(DistributionKind kind, std::span<const double> values) : family_(make_family(kind, Arguments(kind, values))) {}
 
+Law Law::shifted_by(double shift) const {
+    if (!(shift >= 0 && shift < never)) throw ModelFault(fmt::format("the shift is {}; it must be 0 or more", shift));
+    if (shift == 0) return *this;
+    if (const auto* fixed = as<Deterministic>()) return Law(Deterministic{fixed->value + shift});
+    const auto moved = [&]<class T>(const T& family) {
+        if constexpr (std::is_same_v<T, Shifted>) {
+            return family;
+        } else {
+            return Shifted{family, shift};
+        }
+    };
+    return Law(std::visit(moved, family_));
+}
+
+Law Law::without_shift() const {
+    const auto* shifted = as<Shifted>();
+    return shifted != nullptr ? std::visit([](const auto& family) { return Law(family); }, shifted->base) : *this;
+}
+
 std::pair<DistributionKind, std::vector<double>> Law::recipe() const {
     using enum DistributionKind;
+    if (as<Shifted>() != nullptr) return without_shift().recipe();
     if (const auto* f = as<Exponential>()) return {exponential, {f->rate()}};
     if (const auto* f = as<Weibull>()) return {weibull, {f->shape, f->scale}};
     if (const auto* f = as<Uniform>()) return {uniform, {f->low, f->high}};
@@ -134,16 +154,18 @@ std::pair<DistributionKind, std::vector<double>> Law::recipe() const {
 
 std::string to_string(const Law& law) {
     const auto [kind, values] = law.recipe();
-    return fmt::format("{}({:.6g})", describe(kind).name, fmt::join(values, ", "));
+    return fmt::format("{}({:.6g}){}", describe(kind).name, fmt::join(values, ", "),
+                       law.shift() > 0 ? fmt::format(" + {:.6g}", law.shift()) : "");
 }
 
 void OwnedLaw::copy_support_and_phases() {
     support_ = law_.support();
     if (!law_.has_phases()) return;
-    const auto* mixture = law_.as<Hyperexponential>();
-    const std::span<const double> borrowed = mixture != nullptr ? mixture->phases : law_.as<Hypoexponential>()->phases;
+    const Law base = law_.without_shift();
+    const auto* mixture = base.as<Hyperexponential>();
+    const std::span<const double> borrowed = mixture != nullptr ? mixture->phases : base.as<Hypoexponential>()->phases;
     if (borrowed.data() != phases_.data()) phases_.assign(borrowed.begin(), borrowed.end());
-    law_ = mixture != nullptr ? Law(Hyperexponential{phases_}) : Law(Hypoexponential{phases_});
+    law_ = (mixture != nullptr ? Law(Hyperexponential{phases_}) : Law(Hypoexponential{phases_})).shifted_by(law_.shift());
 }
 
 }  // namespace san

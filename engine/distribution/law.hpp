@@ -7,22 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "engine/distribution/families/beta.hpp"
-#include "engine/distribution/families/binomial.hpp"
-#include "engine/distribution/families/conditional_weibull.hpp"
-#include "engine/distribution/families/deterministic.hpp"
-#include "engine/distribution/families/exponential.hpp"
-#include "engine/distribution/families/gamma.hpp"
-#include "engine/distribution/families/hyperexponential.hpp"
-#include "engine/distribution/families/hypoexponential.hpp"
-#include "engine/distribution/families/lognormal.hpp"
-#include "engine/distribution/families/negative_binomial.hpp"
-#include "engine/distribution/families/normal.hpp"
-#include "engine/distribution/families/pareto.hpp"
-#include "engine/distribution/families/triangular.hpp"
-#include "engine/distribution/families/truncated_exponential.hpp"
-#include "engine/distribution/families/uniform.hpp"
-#include "engine/distribution/families/weibull.hpp"
+#include "engine/distribution/shifted.hpp"
 #include "engine/model/distribution_kinds.hpp"
 
 namespace san {
@@ -42,9 +27,7 @@ struct Density {
 
 class Law {
 public:
-    using Family = std::variant<Exponential, Weibull, Uniform, Deterministic, Gamma, Lognormal, Normal, Triangular,
-                                Pareto, Hyperexponential, Hypoexponential, Beta, ConditionalWeibull,
-                                TruncatedExponential, Binomial, NegativeBinomial>;
+    using Family = Families<Shifted>;
 
     Law() = default;
     explicit Law(const Family& family) : family_(family) {}
@@ -56,11 +39,13 @@ public:
         return std::get_if<T>(&family_);
     }
     [[nodiscard]] bool memoryless() const { return as<Exponential>() != nullptr; }
-    [[nodiscard]] bool has_phases() const {
-        return as<Hyperexponential>() != nullptr || as<Hypoexponential>() != nullptr;
-    }
-    [[nodiscard]] bool is_discrete() const { return as<Binomial>() != nullptr || as<NegativeBinomial>() != nullptr; }
-    /// The kind and the values that make this law.
+    [[nodiscard]] bool has_phases() const { return is_a<Hyperexponential>() || is_a<Hypoexponential>(); }
+    [[nodiscard]] bool is_discrete() const { return is_a<Binomial>() || is_a<NegativeBinomial>(); }
+    /// Of a law that has no shift yet. Throws a ModelFault for one below 0.
+    [[nodiscard]] Law shifted_by(double shift) const;
+    [[nodiscard]] double shift() const { return as<Shifted>() != nullptr ? as<Shifted>()->shift : 0; }
+    [[nodiscard]] Law without_shift() const;
+    /// The kind and the values that make this law, but for its shift.
     [[nodiscard]] std::pair<DistributionKind, std::vector<double>> recipe() const;
 
     [[nodiscard]] double log_survival(double t) const {
@@ -127,6 +112,10 @@ public:
     }
 
 private:
+    template <class T>
+    [[nodiscard]] bool is_a() const {
+        return as<T>() != nullptr || (as<Shifted>() != nullptr && std::holds_alternative<T>(as<Shifted>()->base));
+    }
     [[nodiscard]] double above_zero(double time) const {
         return time >= shortest_time || is_discrete() || as<Deterministic>() != nullptr ? time : shortest_time;
     }

@@ -114,6 +114,7 @@ private:
         tally.events += reader.path.events();
         tally.counts[missed_failures] += reader.missed_failure() ? 1U : 0U;
         scores_.assign(sample.size(), 0);
+        reader.totals[CycleReader::time] = reader.passed();
         reader.path.annotating([&] {
             if (end == CycleEnd::trapped && plan_.measure().kind != Measure::Kind::mttf) {
                 throw ModelFault(
@@ -179,7 +180,7 @@ public:
         std::vector<Result> results = ratio_results(plan_.task, samples, confidence);
         plan_.warning_rules.apply(results[0], tally.statistics);
         const JointMoments& times = tally.joint[samples.of_time];
-        if (plan_.plain_share || !samples.weighted)
+        if ((plan_.plain_share || !samples.weighted) && !plan_.measure().gathered)
             plan_.structure.approximation.check_reach(results[0].estimate,
                                                       times.count() * times.mean(CycleReader::time), !samples.weighted);
         if (samples.weighted) plan_.structure.approximation.check_gains(results[0].estimate, tally.scores[0]);

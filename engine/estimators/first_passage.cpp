@@ -91,7 +91,7 @@ public:
         tally.counts[0] += end == CycleEnd::trapped ? 1U : 0U;
         tally.counts[1] += reader_.missed_failure() ? 1U : 0U;
         tally.counts[2] += reader_.path.clocks().random.moved_since(stream) ? 1U : 0U;
-        const double score = reader_.totals[CycleReader::time] * weight;
+        const double score = reader_.passed() * weight;
         tally.scores[0].add(score);
         tally.scores[1].add(weight);
         if (!task_.varied_values.empty() && score != 0) reader_.path.clocks().derivatives_now(slopes_);
@@ -171,9 +171,9 @@ public:
         const bool weighted = task_.change != nullptr;
         const bool certain = tally.counts[2] == 0;
         Result result = result_for(task_.measures[0]);
-        result.estimate = estimate_mean(tally.scores[0], {0, never, false, weighted, certain}, confidence);
+        result.estimate = estimate_mean(tally.scores[0], {task_.measures[0].never_negative ? 0 : -never, never, false, weighted, certain}, confidence);
         if (!weighted) result.estimate.gain = 1;
-        if (!weighted && !region_ && !certain)
+        if (!weighted && !region_ && !certain && !task_.measures[0].gathered)
             structure_.approximation.check_reach(
                 result.estimate, static_cast<double>(tally.replications) * tally.scores[0].mean(), false);
         const Moments& weights = tally.scores[1];

@@ -138,6 +138,9 @@ private:
 }  // namespace
 
 bool can_estimate(Method method, Kind kind) {
+    if (kind == Kind::accumulated_until && (method == Method::hybrid || method == Method::splitting)) return false;
+    if (kind == Kind::reach && method == Method::bounds) return false;
+    kind = basic_kind(kind);
     const bool long_run = kind == Kind::steady_state || kind == Kind::mtbf;
     switch (method) {
         case Method::splitting: return true;

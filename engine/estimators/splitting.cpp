@@ -183,6 +183,7 @@ PathTree::Span SplittingPlan::span(const CompiledMeasure& measure, Random& rando
 
 std::optional<std::string> splitting_objection(const Task& task) {
     const CompiledMeasure& measure = task.measures[0];
+    if (measure.gathered) return "a reward until a goal needs whole paths or cycles";
     if (task.options.variance && measure.kind == Measure::Kind::steady_state && !measure.impulses.empty())
         return "a long-run reward with impulses has no variance at an instant";
     for (ActivityId a = 0; a < task.net.timed_count() && !task.varied_values.empty(); ++a) {

@@ -71,11 +71,11 @@ Classes classes_of(const Rates& rates) {
 
 bool always_leaks(const Rates& rates) { return classes_of(rates).closed.empty(); }
 
-double mean_time_to_leak(Chain chain, const SolverLimits& limits) {
+double reward_until_leak(Chain chain, const SolverLimits& limits) {
     if (chain.rates.size() == 0) return 0;
     if (!always_leaks(chain.rates)) return never;
     const std::vector<double> times = Occupancy(std::move(chain.rates), limits).from(chain.initial);
-    const double total = std::accumulate(times.begin(), times.end(), 0.0);
+    const double total = std::inner_product(times.begin(), times.end(), chain.rewards.begin(), 0.0);
     if (!std::isfinite(total)) throw InputError("the mean time to failure is finite, but beyond the range of numbers");
     return total;
 }

@@ -17,8 +17,8 @@ Classes classes_of(const Rates& rates);
 /// Whether the chain is sure to leak sooner or later, from every state.
 bool always_leaks(const Rates& rates);
 
-/// From the initial distribution. Infinite if the chain may never leak.
-double mean_time_to_leak(Chain chain, const SolverLimits& limits);
+/// The mean total of the rewards, from the initial distribution. Infinite if the chain may never leak.
+double reward_until_leak(Chain chain, const SolverLimits& limits);
 
 /// The reward per unit time in the long run, averaged over the closed classes that the chain may end in.
 double long_run_reward(const Chain& chain, const SolverLimits& limits);

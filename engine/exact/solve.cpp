@@ -37,7 +37,10 @@ std::vector<double> values_of(Chain chain, const CompiledMeasure& measure, const
                 measure.times.back(), quote(measure.name), chain.rates.size()),
             measure.position);
     }
-    if (measure.kind == Kind::mttf) return {mean_time_to_leak(std::move(chain), limits)};
+    if (measure.kind == Kind::mttf) {
+        if (!measure.gathered) std::ranges::fill(chain.rewards, 1);
+        return {reward_until_leak(std::move(chain), limits)};
+    }
     const double reward = long_run_reward(chain, limits);
     return {measure.kind == Kind::steady_state ? reward : (reward > 0 ? 1 / reward : never)};
 }
@@ -63,7 +66,12 @@ std::optional<std::vector<double>> transient_values(const Chain& chain, const Co
 
 std::vector<Result> solve_measure(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits) {
     require_markovian(net, "solving");
-    Chain chain = build_chain(net, measure, limits);
+    CompiledMeasure earning = measure;
+    if (measure.gathered) {
+        earning.reward.formula = measure.gathered->reward;
+        earning.impulses = measure.gathered->impulses;
+    }
+    Chain chain = build_chain(net, earning, limits);
     const StateId states = chain.states.size();
     const bool missed_failure = chain.missed_failure;
     chain.states = {};

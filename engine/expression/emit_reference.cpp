@@ -102,7 +102,10 @@ Value Emitter::locate(const Dimension& dimension, const Expression& element) {
 
 Value Emitter::named(const Expression& reference) {
     const bool simple = reference.kind == Expression::Kind::name;
-    if (const Local* local = simple ? find_local(reference.name) : nullptr) return local->value;
+    if (const Local* local = simple ? find_local(reference.name) : nullptr) {
+        if (local->elements.empty()) return local->value;
+        return error(reference.offset, fmt::format("array {} is used without an index", quote(reference.name)));
+    }
     if (simple && reference.name == "index") {
         uses_index_ = true;
         if (index_) return Value::of(*index_);
@@ -208,6 +211,8 @@ Value Emitter::load_to_change(const Address& address) {
 }
 
 Value Emitter::element(const Expression& reference) {
+    if (const std::optional<Local> array = local_array(reference))
+        return load_element(*array, index_into(*array, reference));
     const Address where = address(reference);
     if (where.place == nullptr || where.fixed() || !out_.fuse_locate(where.slot)) return load(where);
     reads_.push_back(where.total);
@@ -302,8 +307,16 @@ Value Emitter::use_queue(Op op, const PlaceSymbol& queue, const Value& item) {
 
 void Emitter::procedure(const Expression& call) {
     const bool pops = call.name == "pop";
-    if (call.kind != Expression::Kind::call || (!pops && call.name != "push" && call.name != "remove")) {
-        error(call.offset, "a function's value is thrown away", "; only push, pop and remove stand alone");
+    if (call.kind == Expression::Kind::call && call.name == "assert" && call.operands.size() == 1) {
+        Label holds;
+        if (branch(call.operands[0], true, holds) == true) out_.jump(holds);
+        out_.at(*frame_->code, call.offset);
+        // Even one that is sure to fail is a fault only if it is reached.
+        out_.has_branched = true;
+        fault(fmt::format("an assertion in {} does not hold", frame_->what));
+        out_.bind(holds);
+    } else if (call.kind != Expression::Kind::call || (!pops && call.name != "push" && call.name != "remove")) {
+        error(call.offset, "a function's value is thrown away", "; only push, pop, remove and assert stand alone");
     } else if (call.operands.size() != (pops ? 1 : 2)) {
         error(call.offset, quote(call.name) + " is given the wrong number of arguments",
               pops ? "; it takes a queue" : "; it takes a queue and an item");

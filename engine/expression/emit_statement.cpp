@@ -61,6 +61,7 @@ void Emitter::statement(const Statement& statement) {
             const Value initial = convert(value(statement.expressions[0]), statement.type);
             return declare(statement, initial, initial.constant && !is_assigned(statement.name));
         }
+        case Statement::Kind::array: return declare_array(statement);
         case Statement::Kind::block: block(statement); break;
         case Statement::Kind::assignment: assign(statement); break;
         case Statement::Kind::procedure: procedure(statement.expressions[0]); break;
@@ -110,8 +111,16 @@ void Emitter::assign(const Statement& assignment) {
         return assignment.symbol.empty() ? amount : binary(assignment.symbol, old, amount);
     };
     if (const Local* local = target.kind == Expression::Kind::name ? find_local(target.name) : nullptr) {
-        out_.move(local->value.slot, convert(combined(local->value), local->type));
+        const Value old = named(target);
+        if (local->elements.empty()) out_.move(local->value.slot, convert(combined(old), local->type));
         return;
+    }
+    if (const std::optional<Local> array = local_array(target)) {
+        out_.keep(amount);
+        const Value index = index_into(*array, target);
+        const Value after =
+            convert(combined(assignment.symbol.empty() ? amount : load_element(*array, index)), array->type);
+        return with_element(*array, index, [&](Slot element) { out_.emit(Op::move, element, out_.slot_of(after)); });
     }
     const Address where = address(target);
     if (where.place != nullptr && frame_->function != nullptr) {

@@ -2,6 +2,7 @@
 
 // Checks a syntax tree and translates it into one bytecode program.
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <unordered_set>
@@ -127,6 +128,14 @@ private:
     Value member_call(const Expression& call, bool summed);
     const PlaceSymbol* queue(const Expression& reference);
     void procedure(const Expression& call);
+
+    // emit_local_array.cpp
+    void declare_array(const Statement& declaration);
+    /// The local array that this is an element of, if any.
+    [[nodiscard]] std::optional<Local> local_array(const Expression& element) const;
+    Value index_into(const Local& array, const Expression& element);
+    void with_element(const Local& array, const Value& index, const std::function<void(Slot)>& use);
+    Value load_element(const Local& array, const Value& index);
 
     // emit_expression.cpp
     Value value(const Expression& expression);

@@ -15,6 +15,8 @@ struct Local {
     std::string_view name;
     Type type = Type::real;
     Value value;
+    /// Only of an array.
+    std::vector<Slot> elements = {};
 };
 
 /// A stack, in which a later variable hides an earlier one of the same name.

@@ -346,7 +346,23 @@ private:
 
     Statement declaration(Type type) {
         Statement made = declared_name(type);
+        if (accept("[")) return array(std::move(made));
         made.expressions.push_back(accept("=") ? expression() : literal(0, Type::truth, made.offset));
+        return made;
+    }
+
+    Statement array(Statement made) {
+        made.kind = Statement::Kind::array;
+        const bool has_size = !at("]");
+        made.expressions.push_back(has_size ? expression() : literal(0, Type::whole, made.offset));
+        expect("]");
+        if (accept("=")) {
+            for (expect("{"); !accept("}");) {
+                made.expressions.push_back(expression());
+                if (!at("}")) expect(",");
+            }
+        }
+        if (!has_size) made.expressions[0].value = static_cast<double>(made.expressions.size() - 1);
         return made;
     }
 

@@ -48,6 +48,7 @@ struct Statement {
         block,        // body, with a scope of its own
         sequence,     // body, in the scope around it
         declaration,  // type name = expressions[0]
+        array,        // type name[expressions[0]] = {expressions[1]...}
         assignment,   // expressions[0] symbol= expressions[1]; the symbol is empty for a plain "="
         branch,       // if (expressions[0]) body[0] else body[1]
         loop,         // for (body[0]; expressions[0]; body[1]) body[2]

@@ -84,6 +84,8 @@ struct Distribution {
     /// In the order of `describe(kind).parameters`.
     std::array<Code, most_distribution_parameters> parameters;
     std::vector<Phase> phases;
+    /// A fixed time that is added.
+    Code shift = {};
 };
 
 struct Reactivation {
@@ -145,7 +147,7 @@ struct Impulse {
 enum class Markings { stable, all };
 
 struct Measure {
-    enum class Kind { instant, accumulated, time_average, steady_state, unreliability, mttf, mtbf };
+    enum class Kind { instant, accumulated, time_average, steady_state, unreliability, mttf, mtbf, reach, accumulated_until };
 
     Notes notes;
     Kind kind = Kind::instant;
@@ -155,12 +157,15 @@ struct Measure {
     /// The list in `time`, or in `to` for a measure over an interval.
     Code times;
     Code reward;
+    /// Or the `goal`.
     Code failed;
     Code cycle;
     /// For importance splitting.
     Code importance;
     Markings markings = Markings::stable;
     std::vector<Impulse> impulses;
+    /// Of a `reach`: the condition that must not come first.
+    Code before = {};
 };
 
 struct BiasedCase {

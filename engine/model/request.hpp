@@ -39,6 +39,8 @@ struct EstimatorOptions {
     std::optional<double> warm_up;
     /// Whether results say how the system fails.
     bool explain = false;
+    /// Whether they list the minimal cut sets, and the importance of each part.
+    bool cut_sets = false;
 };
 
 /// A run ends when the first of these is reached.
@@ -89,6 +91,8 @@ struct Job {
     std::optional<Method> method;
     /// Only in the job of a StudyFault: the time that was being estimated, if the measure's times were run one by one.
     std::optional<double> time = std::nullopt;
+    /// Whether a `reach` without a time is taken as a long-run measure, which needs no path to end.
+    bool as_long_run = false;
 };
 
 /// A fault of the model, with the job that is needed to replay it.

@@ -121,6 +121,18 @@ struct SecondOpinion {
     bool agrees = true;
 };
 
+/// Parts that together fail the system, and the share of its failure in which all of them are down.
+struct CutSetShare {
+    std::vector<std::string> parts;
+    Estimate share;
+};
+
+struct PartImportance {
+    std::string part;
+    Estimate fussell_vesely;
+    Estimate birnbaum;
+};
+
 struct Result {
     std::string measure;
     std::optional<double> from;
@@ -143,6 +155,9 @@ struct Result {
     double seconds = 0;
     /// How it fails, if that was asked for.
     std::vector<Way> ways;
+    /// If they were asked for; the largest first.
+    std::vector<CutSetShare> cut_sets;
+    std::vector<PartImportance> parts;
     std::optional<SecondOpinion> second_opinion;
     /// The estimate after ever more replications, if that was asked for.
     std::vector<std::pair<std::uint64_t, Estimate>> history;

@@ -160,7 +160,7 @@ Law Marking::evaluate_law(const LawCode& code) {
     law_values_.clear();
     for (const Formula& parameter : code.parameters) law_values_.push_back(evaluate(parameter));
     try {
-        return {code.kind, law_values_};
+        return code.with(law_values_);
     } catch (ModelFault& fault) {
         fault.position = code.position;
         throw;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace san {
 namespace {
@@ -20,6 +21,7 @@ void compile_times(const Measure& source, CompiledMeasure& measure, const Contex
                                                                        context.what, measure.from));
         }
     }
+    if (!has_times(source)) return measure.times.push_back(endless_time);
     if (!builder.require(source.times, attribute, source.notes, context.what)) return;
     const Context of_times = context.about("the times of " + context.what);
     measure.times = builder.compiler().constant_list(source.times, of_times).value_or(std::vector<double>());
@@ -60,7 +62,7 @@ void compile_impulse(const Impulse& impulse, CompiledMeasure& measure, const Con
 
 CompiledMeasure compile_measure(const Measure& source, NetBuilder& builder) {
     CompiledMeasure measure;
-    measure.kind = source.kind;
+    measure.kind = basic_kind(source.kind);
     measure.name = source.name.value;
     measure.position = source.notes.position;
     measure.sees_unstable = source.markings == Markings::all;
@@ -73,15 +75,19 @@ CompiledMeasure compile_measure(const Measure& source, NetBuilder& builder) {
     };
 
     if (has_horizon(source.kind)) compile_times(source, measure, context, builder);
-    if (source.kind == Kind::unreliability || source.kind == Kind::mttf || source.kind == Kind::mtbf) {
-        builder.require(source.failed, "failed", source.notes, context.what);
-    } else if (!source.reward.given() && source.impulses.empty()) {
+    const bool gathers = source.kind == Kind::accumulated_until;
+    const bool needs_failed = ends_at_failure(measure.kind) || measure.kind == Kind::mtbf;
+    const std::string_view failed = measure.kind == source.kind ? "failed" : "goal";
+    if (needs_failed) builder.require(source.failed, failed, source.notes, context.what);
+    if ((!needs_failed || gathers) && !source.reward.given() && source.impulses.empty()) {
         builder.problems().warning(measure.position, context.what + " is always 0; give it a 'reward' or an <impulse>");
     }
     measure.reward.formula = builder.compiler().number(0);
     measure.reward.constant = 0;
+    const CompiledExpression no_reward = measure.reward;
     if (source.reward.given()) measure.reward = compile(source.reward, "the reward");
-    if (source.failed.given()) measure.failed = compile(source.failed, "'failed'");
+    if (source.failed.given()) measure.failed = compile(source.failed, quote(failed));
+    if (source.kind == Kind::reach && source.before.given()) measure.before = compile(source.before, "'before'").formula;
     if (source.cycle.given()) measure.cycle = compile(source.cycle, "'cycle'");
     if (source.importance.given()) {
         measure.importance = builder.compiler()
@@ -92,6 +98,8 @@ CompiledMeasure compile_measure(const Measure& source, NetBuilder& builder) {
     // An instant's reward is read when its time comes, so changes to its places need not wake the measure.
     measure.observer = builder.add_observer(source.kind == Kind::instant ? std::vector<Slot>() : measure.reads);
     for (const Impulse& impulse : source.impulses) compile_impulse(impulse, measure, context, builder);
+    if (gathers)
+        measure.gathered = {std::exchange(measure.reward, no_reward).formula, std::exchange(measure.impulses, {})};
     return measure;
 }
 
@@ -128,7 +136,7 @@ Warning unstable_failure_warning() {
 Result result_for(const CompiledMeasure& measure, std::size_t time) {
     Result result;
     result.measure = measure.name;
-    if (!measure.times.empty()) result.time = measure.times[time];
+    if (!measure.times.empty() && measure.times[time] != endless_time) result.time = measure.times[time];
     if (measure.kind == Kind::accumulated || measure.kind == Kind::time_average) result.from = measure.from;
     return result;
 }
@@ -137,7 +145,8 @@ Estimate infinite_mean(const CompiledMeasure& measure) {
     Estimate estimate;
     estimate.final = true;
     estimate.warnings.push_back(
-        {"infinite", measure.kind == Kind::mttf
+        {"infinite", measure.gathered ? "the mean counts as infinite, since the goal is not sure to be reached"
+                     : measure.kind == Kind::mttf
                          ? "the mean is infinite: the model can reach a marking from which it never fails"
                          : "the mean is infinite: in the long run the model does not fail again"});
     return estimate;

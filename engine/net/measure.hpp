@@ -19,6 +19,13 @@ struct CompiledMeasure {
         Formula reward;
     };
 
+    /// What an `accumulated-until` adds up, where an MTTF adds up time.
+    struct Gathered {
+        Formula reward;
+        std::vector<Impulse> impulses;
+    };
+
+    /// One of the basic kinds.
     Measure::Kind kind = Measure::Kind::instant;
     std::string name;
     Position position;
@@ -38,10 +45,27 @@ struct CompiledMeasure {
     ObserverId observer = 0;
     /// All that the measure reads, impulses included.
     std::vector<Slot> reads;
+    std::optional<Gathered> gathered;
+    /// Of a `reach`. No method looks at it: see `with_stops`.
+    std::optional<Formula> before;
 };
 
+/// The horizon of a `reach` without a time. Its products with rates stay finite.
+constexpr double endless_time = 1e100;
+
+/// The kind whose methods serve this one.
+constexpr Measure::Kind basic_kind(Measure::Kind kind) {
+    if (kind == Measure::Kind::reach) return Measure::Kind::unreliability;
+    return kind == Measure::Kind::accumulated_until ? Measure::Kind::mttf : kind;
+}
+
 constexpr bool has_horizon(Measure::Kind kind) {
+    kind = basic_kind(kind);
     return kind != Measure::Kind::steady_state && kind != Measure::Kind::mttf && kind != Measure::Kind::mtbf;
+}
+
+inline bool has_times(const Measure& measure) {
+    return measure.kind == Measure::Kind::reach ? measure.times.given() : has_horizon(measure.kind);
 }
 
 constexpr bool ends_at_failure(Measure::Kind kind) {

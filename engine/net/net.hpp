@@ -28,8 +28,14 @@ struct LawCode {
     std::vector<Formula> parameters;
     OwnedLaw fixed;
     Position position;
+    /// Whether a shift follows the parameters.
+    bool shifted = false;
 
     [[nodiscard]] bool is_fixed() const { return parameters.empty(); }
+    /// From the values of the parameters. Throws a ModelFault for any out of range.
+    [[nodiscard]] Law with(std::span<const double> values) const {
+        return shifted ? Law(kind, values.first(values.size() - 1)).shifted_by(values.back()) : Law(kind, values);
+    }
 };
 
 struct Net {

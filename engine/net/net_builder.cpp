@@ -19,6 +19,7 @@ constexpr std::int64_t highest_priority = 1'000'000'000;
 // These parameters move an edge of the support, so they have no likelihood-ratio derivative.
 bool bounds_support(DistributionKind kind, std::string_view parameter) {
     return parameter == "low" || parameter == "high" || parameter == "value" || parameter == "stages" ||
+           parameter == "shift" ||
            is_discrete(kind) || (kind == DistributionKind::pareto && parameter == "scale");
 }
 
@@ -135,6 +136,12 @@ LawCode NetBuilder::law(const Distribution& distribution, const Context& context
         if (compiled.constant) values.push_back(*compiled.constant);
         parts.push_back(std::move(compiled));
     };
+    law.shifted = distribution.shift.given();
+    // With a shift it is no longer memoryless, and so must not count as an exponential.
+    if (law.shifted && law.kind == DistributionKind::exponential) {
+        law.kind = DistributionKind::erlang;
+        add(Code("1"), "stages", distribution.notes);
+    }
     for (std::size_t i = 0; i < info.parameter_count; ++i) {
         add(distribution.parameters[i], info.parameters[i], distribution.notes);
     }
@@ -146,9 +153,10 @@ LawCode NetBuilder::law(const Distribution& distribution, const Context& context
         }
         add(phase.rate, "rate", phase.notes);
     }
+    if (law.shifted) add(distribution.shift, "shift", distribution.notes);
     if (values.size() < law.parameters.size() || compiler_.variant) return law;
     try {
-        law.fixed.assign(Law(law.kind, values));
+        law.fixed.assign(law.with(values));
         law.parameters = {};
     } catch (const ModelFault& fault) {
         problems().error(law.position, fmt::format("in {}: {}", context.what, fault.message));

@@ -13,7 +13,7 @@ CycleReader::CycleReader(const Net& net, const ChangeOfMeasure* change, const Co
       points_(std::move(points)),
       markovian_(!net.non_markovian_activity()),
       follows_rewards_(change != nullptr && change->follows_rewards()) {
-    for (const CompiledMeasure::Impulse& impulse : measure.impulses) {
+    for (const CompiledMeasure::Impulse& impulse : measure.gathered ? measure.gathered->impulses : measure.impulses) {
         impulses_.resize(net.activity_count());
         impulses_[impulse.activity].push_back(impulse.reward);
         path.report_completions();
@@ -63,6 +63,7 @@ CycleReader::Step CycleReader::step(double until) {
     if (path.now() == never) return Step::dead;
     const double held = mean_holding_times_ ? mean_holding_time : path.moment() - before;
     totals[time] += held;
+    gathered_ += gathering_rate_ * held;
     totals[gain] += rate_ * held;
     totals[squared_reward] += rate_ * rate_ * held;
     for (std::size_t i = 0; i < points_.size(); ++i) totals[time_above + i] += rate_ > points_[i] ? held : 0;
@@ -75,7 +76,7 @@ CycleReader::Step CycleReader::step(double until) {
 }
 
 void CycleReader::keep_cycles(const std::vector<double>& cycle_start) {
-    if (jumps_ && points_.empty() && impulses_.empty()) cycle_start_ = &cycle_start;
+    if (jumps_ && points_.empty() && impulses_.empty() && !measure_.gathered) cycle_start_ = &cycle_start;
 }
 
 void CycleReader::keep_step() {
@@ -89,6 +90,7 @@ void CycleReader::observe() {
         Marking& marking = path.marking();
         marking.woken_observers().clear();
         if (measure_.reward.constant != 0.0) rate_ = evaluate_reward(measure_.reward.formula, measure_, marking);
+        if (measure_.gathered) gathering_rate_ = evaluate_reward(measure_.gathered->reward, measure_, marking);
         note_failed(measure_.failed ? marking.evaluate(measure_.failed->formula) != 0
                                     : std::exchange(first_impulse_, false) || rate_ != 0);
         if (has_failed_ && !follows_rewards_) path.lift_bias();
@@ -129,6 +131,10 @@ std::optional<ActivityId> CycleReader::clock_with_memory() {
 void CycleReader::completing(const Completion& completion) {
     for (const Formula& formula : impulses_[completion.activity]) {
         const double reward = evaluate_reward(formula, measure_, path.marking());
+        if (measure_.gathered) {
+            gathered_ += has_failed_ ? 0 : reward;
+            continue;
+        }
         totals[gain] += reward;
         note_earning();
         first_impulse_ = first_impulse_ || (reward != 0 && !measure_.failed && !has_failed_);

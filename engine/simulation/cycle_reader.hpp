@@ -83,7 +83,12 @@ public:
         archive(path, rate_, failed_, has_failed_, first_impulse_, failed_while_unstable_, in_cycle_set_,
                 entered_cycle_);
     }
-    void clear_totals() { std::fill(totals.begin(), totals.end(), 0); }
+    void clear_totals() {
+        std::fill(totals.begin(), totals.end(), 0);
+        gathered_ = 0;
+    }
+    /// What a path adds to an MTTF: its time, or the reward that the measure gathers in place of that.
+    [[nodiscard]] double passed() const { return measure_.gathered ? gathered_ : totals[time]; }
 
     /// Whether the measure's `failed` has held since the start. From then on the path is not biased, unless its
     /// governor follows rewards.
@@ -122,6 +127,8 @@ private:
     const std::vector<double>* cycle_start_ = nullptr;
     double horizon_ = never;
     double rate_ = 0;
+    double gathering_rate_ = 0;
+    double gathered_ = 0;
     /// Unknown until the first marking has been seen.
     std::optional<bool> failed_;
     bool has_failed_ = false;

@@ -44,14 +44,14 @@ double Derivatives::slope_of(const Net::Varied& code, std::size_t parameter, Mar
 }
 
 void Derivatives::law_set(ActivityId a, Marking& marking) {
-    const DistributionKind kind = net_->timings[a].law.kind;
+    const LawCode& code = net_->timings[a].law;
     for (std::size_t i = 0; i < laws_[a].size(); ++i) {
         const Net::Slopes& slopes = net_->slopes[a][i];
         LawSlope& law = laws_[a][i];
         law.slope = law.width = 0;
         if (slopes.law.empty()) continue;
-        if (kind != DistributionKind::exponential) {
-            set_neighbours(law, slopes, kind, marking);
+        if (code.kind != DistributionKind::exponential) {
+            set_neighbours(law, slopes, code, marking);
             continue;
         }
         law.rate = marking.evaluate(slopes.law[0].at);
@@ -60,7 +60,8 @@ void Derivatives::law_set(ActivityId a, Marking& marking) {
     }
 }
 
-void Derivatives::set_neighbours(LawSlope& law, const Net::Slopes& slopes, DistributionKind kind, Marking& marking) {
+void Derivatives::set_neighbours(LawSlope& law, const Net::Slopes& slopes, const LawCode& family, Marking& marking) {
+    const DistributionKind kind = family.kind;
     values_.clear();
     value_slopes_.clear();
     double fastest = 0;
@@ -78,7 +79,7 @@ void Derivatives::set_neighbours(LawSlope& law, const Net::Slopes& slopes, Distr
     for (const double side : {-0.5, 0.5}) {
         shifted_ = values_;
         for (std::size_t i = 0; i < shifted_.size(); ++i) shifted_[i] += side * law.width * value_slopes_[i];
-        (side < 0 ? law.below : law.above).assign(Law(kind, shifted_));
+        (side < 0 ? law.below : law.above).assign(family.with(shifted_));
     }
 }
 

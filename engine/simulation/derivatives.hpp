@@ -47,7 +47,7 @@ private:
     };
 
     double slope_of(const Net::Varied& code, std::size_t parameter, Marking& marking) const;
-    void set_neighbours(LawSlope& law, const Net::Slopes& slopes, DistributionKind kind, Marking& marking);
+    void set_neighbours(LawSlope& law, const Net::Slopes& slopes, const LawCode& family, Marking& marking);
 
     const Net* net_;
     /// Parallel to the net's `slopes`.

@@ -149,6 +149,7 @@ std::vector<ExportedFile> export_chain(Model model, const Request& request, bool
     plain.governor = no_governor;
     Job job = checked_jobs(model, plain, {})[0];
     job.measures.resize(1);
+    job.as_long_run = true;
     if (request.measures.empty() && all_of<Measure>(model.items).size() > 1)
         problems.warning(
             {}, fmt::format("the chain is that of measure {}; choose another with --measure", quote(job.measures[0])));

@@ -207,6 +207,7 @@ private:
         if (!for_greatspn_) throw Misfit{"PNML has only exponential times that follow the marking"};
         if (!timing.law.is_fixed() || timing.resumes || timing.reactivates || cases > 1)
             throw Misfit{"a general time there is fixed, starts afresh, and has no cases"};
+        if (timing.law.fixed->shift() > 0) throw Misfit{"a distribution there has no shift"};
         const auto [kind, v] = timing.law.fixed->recipe();
         const auto call = [](std::string_view name, double first, double second) {
             return fmt::format("{}[{}, {}]", name, decimal_text(first), decimal_text(second));

@@ -56,6 +56,10 @@ Json diagnostics_of(const Result& result) {
             {"gain", or_null(found.gain)}};
 }
 
+Json json_of(const Estimate& estimate) {
+    return {{"estimate", or_null(estimate.value)}, {"low", or_null(estimate.low)}, {"high", or_null(estimate.high)}};
+}
+
 Json json_of(const Way& way) {
     Json json{{"share", way.share}, {"partial", way.partial}, {"steps", Json::array()}};
     for (const Way::Step& step : way.steps) {
@@ -78,6 +82,13 @@ Json json_of(const Result& result, const std::vector<Reference>& references) {
     json["seconds"] = result.seconds;
     if (result.estimate.scores) json["diagnostics"] = diagnostics_of(result);
     for (const Way& way : result.ways) json["how_it_fails"].push_back(json_of(way));
+    for (const CutSetShare& cut : result.cut_sets)
+        json["cut_sets"].push_back({{"parts", cut.parts}, {"share", json_of(cut.share)}});
+    for (const PartImportance& part : result.parts) {
+        json["parts"].push_back({{"part", part.part},
+                                 {"fussell_vesely", json_of(part.fussell_vesely)},
+                                 {"birnbaum", json_of(part.birnbaum)}});
+    }
     if (const std::optional<SecondOpinion>& second = result.second_opinion) {
         json["second_opinion"] = {{"strategy", second->strategy},
                                   {"estimate", second->value},

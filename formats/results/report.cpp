@@ -168,6 +168,26 @@ Table tabulate(const Report& report, Verdicts& verdicts) {
     return table;
 }
 
+std::vector<std::string> with_interval(const Estimate& e) {
+    return {rounded(e.value, e), fmt::format("[{}, {}]", rounded(e.low, e), rounded(e.high, e))};
+}
+
+std::string cut_set_tables(const Result& result, const std::string& heading) {
+    if (result.parts.empty()) return "";
+    Table cuts{{"share", "interval", "minimal cut sets: " + heading}, {}};
+    for (const CutSetShare& cut : result.cut_sets) {
+        cuts.rows.emplace_back(with_interval(cut.share))
+            .push_back(cut.parts.empty() ? "none needed" : fmt::format("{}", fmt::join(cut.parts, ", ")));
+    }
+    Table parts{{"part", "Fussell-Vesely", "interval", "Birnbaum", "interval"}, {}};
+    for (const PartImportance& part : result.parts) {
+        std::vector<std::string>& row = parts.rows.emplace_back(1, part.part);
+        append(row, with_interval(part.fussell_vesely));
+        append(row, with_interval(part.birnbaum));
+    }
+    return "\n" + aligned(cuts) + "\n" + aligned(parts);
+}
+
 }  // namespace
 
 std::string brief(const Estimate& estimate) {
@@ -200,6 +220,7 @@ std::string to_table(const Report& report) {
         Table ways = ways_table(result);
         ways.headings.back() += ": " + title(result, report.swept);
         if (!ways.rows.empty()) text += "\n" + aligned(ways);
+        text += cut_set_tables(result, title(result, report.swept));
     }
     text += fmt::format("\nsanrun {}, model {}\n", SAN_VERSION, report.model_hash);
     return text + (report.seed ? fmt::format("seed {}\n", *report.seed) : "");

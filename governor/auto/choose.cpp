@@ -309,7 +309,7 @@ std::string_view Choice::strategy() const {
 }
 
 bool can_be_guided(Measure::Kind kind, std::optional<Method> method) {
-    if (has_horizon(kind)) return kind == Measure::Kind::unreliability;
+    if (has_horizon(kind)) return basic_kind(kind) == Measure::Kind::unreliability;
     return method != Method::direct && method != Method::hybrid && method != Method::batch_means;
 }
 

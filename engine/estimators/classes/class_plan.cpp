@@ -56,7 +56,7 @@ ClassPlan plan_classes(const Task& task, std::optional<Method> method, const Pat
     const CompiledMeasure& measure = task.measures[0];
     const bool is_mttf = measure.kind == Measure::Kind::mttf;
     ClassPlan plan;
-    if (has_horizon(measure.kind) || method == Method::hybrid) return plan;
+    if (has_horizon(measure.kind) || method == Method::hybrid || measure.gathered) return plan;
     std::unique_ptr<ClosedClasses> classes = classes_from_graph(task.net, measure, hooks.stop);
     if (!classes) classes = classes_from_walks(task.net, measure, hooks.stop);
     if (!classes || (is_mttf && classes->listed.size() < 2)) return plan;

@@ -277,11 +277,13 @@ void Clocks::transfer(Archive& archive) {
         archive(due, kind, values, clock.truth.status, clock.truth.armed, clock.sampled.redraw,
                 clock.sampled.exponential_mean, clock.truth.since, clock.truth.age, clock.sampled.remaining,
                 clock.sampled.due_error);
+        double shift = clock.truth.law->shift();
+        if (net_->timings[a].law.shifted) archive(shift);
         if (!archive.reading()) continue;
         Archive::require(due >= 0 && static_cast<std::size_t>(kind) < distribution_infos.size() &&
                          values.size() >= std::max<std::size_t>(1, describe(kind).parameter_count) &&
                          (kind != DistributionKind::hyperexponential || values.size() % 2 == 0));
-        if (!clock.truth.fixed_law) clock.truth.set_law(Law(kind, values));
+        if (!clock.truth.fixed_law) clock.truth.set_law(Law(kind, values).shifted_by(shift));
         if (plain_means_[a] > 0) plain_means_[a] = clock.truth.law->mean();
         Archive::require(plain_means_[a] == 0 || clock.truth.law->memoryless());
         started_.add(a);

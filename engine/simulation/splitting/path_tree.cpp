@@ -104,6 +104,7 @@ void PathTree::follow(Branch branch, double until) {
         const double earned =
             has_rate_reward_ && end > measure_.from ? reward(branch) * (end - std::max(branch.now, measure_.from)) : 0;
         if (earned != 0) earn(branch, earned, std::max(branch.now, measure_.from), end);
+        if (copies_end_ == never) dwell(branch, end - branch.now);
         if (observer != nullptr) observer->stayed(branch.rating, end - branch.now, earned, depth_ == 0);
         const double rate = tracker_->proposal_rate(path_, branch.rating);
         for (; to_proposal < (end - branch.now) * rate; to_proposal = 1) {
@@ -119,6 +120,7 @@ void PathTree::follow(Branch branch, double until) {
     }
     const double earned = measure_.kind == Kind::instant ? reward(branch) + branch.earned : 0;
     if (earned != 0) earn(branch, earned, until, until);
+    if (measure_.kind == Kind::instant) dwell(branch, 1);
     if (observer != nullptr && until == copies_end_)
         observer->stepped(branch.rating, {no_activity, 0, 1, earned}, nullptr);
 }
@@ -258,6 +260,10 @@ void PathTree::earn(const Branch& branch, double amount, double from, double to)
     const double share = branch.weight / branch.rating.importance;
     outcome_.score += amount * share;
     for (PathHistory* history : histories) history->earn(path_, {amount, share, from, to, branch.reward.value_or(0)});
+}
+
+void PathTree::dwell(const Branch& branch, double time) {
+    for (PathHistory* history : histories) history->dwell(path_, time * branch.weight / branch.rating.importance);
 }
 
 UndoablePath::Mark PathTree::save() {

@@ -117,6 +117,7 @@ private:
     void report(const Rating& from, TreeObserver::Step step, const Branch& to);
     void split(const Branch& parent, double importance_before, Cause cause);
     void start_copies(Branch copy, double importance_before, double mean_count, Cause cause);
+    void dwell(const Branch& branch, double time);
     bool score_event(const Branch& branch);
     void complete(Branch& branch, ActivityId a, std::uint32_t chosen_case);
     void stabilise(Branch& branch);

@@ -10,6 +10,9 @@ namespace {
 // There is nothing to search for if so many plain events fail so often.
 constexpr std::int64_t plain_pilot_events = 20'000;
 constexpr int failures_if_common = 20;
+// Paths count as ending if so many do, within so many events in all.
+constexpr std::uint64_t paths_to_end = 100;
+constexpr std::int64_t events_to_end = 1'000'000;
 
 }  // namespace
 
@@ -57,6 +60,29 @@ bool is_common(const Task& task, const std::atomic<bool>* stop) {
     }
     if (failures >= failures_if_common) return true;
     return paths < failures_if_common && (rewards >= failures_if_common || (horizon < never && failures > 0));
+}
+
+bool paths_end(const Net& net, const CompiledMeasure& measure) {
+    UndoablePath path(net, nullptr);
+    std::int64_t events = 0;
+    try {
+        for (std::uint64_t number = 0; number < paths_to_end; ++number) {
+            path.restart(Random(0, number, search_streams));
+            for (double now = 0; events < events_to_end; ++events) {
+                path.stabilise([](ActivityId /*a*/, std::uint32_t /*chosen_case*/) {});
+                path.update_clocks(now);
+                path.forget();
+                const auto [a, due] = path.next(now, never);
+                if (due == never || failure_value(measure, path.marking) != 0) break;
+                now = due;
+                path.fire(a, path.draw_case(a));
+            }
+        }
+    } catch (const ModelFault&) {
+        // The run will meet it too, and can say how to replay it.
+        return true;
+    }
+    return events < events_to_end;
 }
 
 }  // namespace san

@@ -115,7 +115,7 @@ private:
         Colour colour = boost::hash_range(probabilities.begin(), probabilities.end());
         if (net_.is_timed(a)) {
             const Net::Timing& timing = net_.timings[a];
-            colour = colour_of(colour, timing.law.kind, timing.resumes, timing.reactivates,
+            colour = colour_of(colour, timing.law.kind, timing.resumes, timing.reactivates, timing.law.fixed->shift(),
                                timing.law.is_fixed() ? timing.law.fixed->recipe().second : std::vector<double>());
         }
         add(a, colour);
