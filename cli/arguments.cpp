@@ -25,7 +25,7 @@ constexpr std::array<CommandInfo, 6> commands{
      {"trace", Command::trace, "Shows one replication, event by event."},
      {"solve", Command::solve, "Gives the exact values of a Markovian model."},
      {"tune", Command::tune, "Writes a governor: the one in use with better parameters, or what 'auto' finds."},
-     {"convert", Command::convert, "Writes a model in our XML, or as PNML, PNPRO, DOT or a Markov chain."}}};
+     {"convert", Command::convert, "Writes a model in our XML, or as JANI, PNML, PNPRO, DOT or a Markov chain."}}};
 
 class Parser {
 public:
@@ -37,12 +37,12 @@ public:
         arguments_.request.settings.threads = usable_cores();
         app_.get_formatter()->column_width(34);
         app_.set_version_flag("--version", std::string(program_version()));
-        app_.add_option("MODEL", arguments_.model, "Our XML, a PNPRO or PNML file, or a Möbius project")
+        app_.add_option("MODEL", arguments_.model, "Our XML, a fault tree, a JANI, PRISM, PNPRO or PNML file, or a Möbius project")
             ->required()
             ->type_name("");
         add_model_options();
         if (info.command == Command::convert) {
-            app_.add_option("OUT", arguments_.output, "The file to write: .xml, .pnml, .pnpro, .dot or .tra")
+            app_.add_option("OUT", arguments_.output, "The file to write: .xml, .jani, .pnml, .pnpro, .dot or .tra")
                 ->required()
                 ->type_name("");
             choice("--to", export_format_names, "The format, if the name does not tell",
@@ -156,6 +156,12 @@ private:
                [&](std::size_t chosen) { arguments_.markings = static_cast<Markings>(chosen); });
         option("--part", "NAME", "Which net of an imported file, or which Möbius study or model (the first)",
                [&](auto&, auto& text) { arguments_.import.part = text; });
+        choice("--dialect", dialect_names, "Whose semantics a fault tree has (by its keywords)",
+               [&](std::size_t chosen) { arguments_.import.dialect = static_cast<Dialect>(chosen); });
+        option("--properties", "FILE", "The properties of a model in the PRISM language",
+               [&](auto&, auto& text) { arguments_.properties = text; });
+        repeatable("--property", "TEXT", "One such property; may be repeated",
+                   [&](auto&, auto& text) { arguments_.import.properties.push_back({"--property", text, true}); });
         option("--experiment", "N", "Which experiment of a Möbius study (1)",
                [&](auto& name, auto& text) { arguments_.import.experiment = read_whole_number(name, text, 1); });
     }

@@ -35,6 +35,8 @@ struct Arguments {
     std::optional<std::string> reward;
     Markings markings = Markings::stable;
     ImportOptions import;
+    /// A file of them, which is read with the model.
+    std::optional<std::string> properties;
     bool has_seed = false;
     std::optional<std::string> checkpoint;
     std::optional<ExportFormat> export_format;

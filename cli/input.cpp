@@ -22,17 +22,12 @@ bool names_a_file(const std::string& governor, const Model& model) {
     return governor.find_first_of("/.") != std::string::npos || std::filesystem::is_regular_file(governor, unknown);
 }
 
-void set_times(Study& study, const std::vector<double>& times) {
-    const std::vector<std::string>& chosen = study.request.measures;
-    bool any = false;
-    for (Item& item : study.model.items) {
-        auto* measure = std::get_if<Measure>(&item);
-        if (measure == nullptr || !has_times(*measure)) continue;
-        if (!chosen.empty() && std::ranges::count(chosen, measure->name.value) == 0) continue;
-        measure->times.value = fmt::format("{}", fmt::join(times, ", "));
-        any = true;
-    }
-    if (!any) throw InputError("--time is given, but no measure that is asked for has a time");
+ImportOptions import_options(const Arguments& arguments) {
+    ImportOptions options = arguments.import;
+    if (arguments.properties)
+        options.properties.insert(options.properties.begin(), {*arguments.properties, read_file(*arguments.properties)});
+    for (const Sweep& sweep : arguments.request.sweeps) options.settings.emplace_back(sweep.parameter, sweep.values.at(0));
+    return options;
 }
 
 // It is estimated in place of the model's own measures, unless --measure asks for those too.
@@ -57,7 +52,7 @@ void state_measure(Study& study, const Arguments& arguments, Measure::Kind kind,
 std::optional<Study> read_study(const Arguments& arguments, Problems& problems) {
     using Kind = Measure::Kind;
     if (arguments.markings == Markings::all && !arguments.failed) throw InputError("--markings goes with --failed");
-    std::optional<Model> model = read_any_model(arguments.model, arguments.import, problems);
+    std::optional<Model> model = read_any_model(arguments.model, import_options(arguments), problems);
     if (!model) return std::nullopt;
     Study study{std::move(*model), arguments.request, ""};
     const std::optional<std::string>& governor = arguments.request.governor;
@@ -71,7 +66,7 @@ std::optional<Study> read_study(const Arguments& arguments, Problems& problems) 
     if (arguments.failed)
         state_measure(study, arguments, timed ? Kind::unreliability : Kind::mttf, timed ? "unreliability" : "mttf");
     if (arguments.reward) state_measure(study, arguments, timed ? Kind::instant : Kind::steady_state, "reward");
-    if (timed) set_times(study, arguments.times);
+    if (timed) set_times(study.model, study.request.measures, arguments.times);
     return study;
 }
 
@@ -92,6 +87,9 @@ std::vector<std::string> model_words(const Arguments& arguments, const std::vect
     std::vector<std::string> words;
     if (arguments.import.part) append(words, {"--part", *arguments.import.part});
     if (arguments.import.experiment) append(words, {"--experiment", std::to_string(*arguments.import.experiment)});
+    if (arguments.import.dialect) append(words, {"--dialect", std::string(name_of(*arguments.import.dialect))});
+    if (arguments.properties) append(words, {"--properties", *arguments.properties});
+    for (const PropertyText& property : arguments.import.properties) append(words, {"--property", property.text});
     if (arguments.failed) append(words, {"--failed", *arguments.failed});
     if (arguments.reward) append(words, {"--reward", *arguments.reward});
     if (arguments.markings == Markings::all) append(words, {"--markings", "all"});

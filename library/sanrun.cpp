@@ -21,11 +21,23 @@ san::Request request_of(const Options& options) {
     return request;
 }
 
+san::ImportOptions import_options_of(const Options& options) {
+    san::ImportOptions made;
+    made.settings.assign(options.parameters.begin(), options.parameters.end());
+    if (!options.properties.empty()) made.properties.push_back({"properties", options.properties});
+    if (!options.dialect) return made;
+    const auto* dialect = std::ranges::find(san::dialect_names, *options.dialect);
+    if (dialect == san::dialect_names.end()) throw Error("the dialect must be 'storm', 'dftcalc' or 'fig'");
+    made.dialect = static_cast<san::Dialect>(dialect - san::dialect_names.begin());
+    return made;
+}
+
 std::vector<Result> study(const std::filesystem::path& path, const Options& options, bool exact) {
     try {
         san::Problems problems;
-        const std::optional<san::Model> model = san::read_any_model(path, {}, problems);
+        std::optional<san::Model> model = san::read_any_model(path, import_options_of(options), problems);
         if (!model || problems.has_errors()) throw san::InputError(problems);
+        if (!options.times.empty()) san::set_times(*model, options.measures, options.times);
         const san::StudyCallbacks callbacks{[&](const san::Problem& warning) { problems.add(warning); }, {}, {}};
         const san::Request request = request_of(options);
         std::vector<Result> results;

@@ -25,6 +25,12 @@ struct Options {
     std::uint64_t seed = 1;
     /// 0 for all cores.
     unsigned threads = 0;
+    /// Of a fault tree: "storm", "dftcalc" or "fig".
+    std::optional<std::string> dialect = {};
+    /// Of a model in the PRISM language: the text of its properties.
+    std::string properties = {};
+    /// In place of the measures' own, as with --time.
+    std::vector<double> times = {};
 };
 
 struct Warning {
@@ -52,7 +58,7 @@ public:
 
 /// The model may be in any format that sanrun reads. Both throw Error.
 std::vector<Result> simulate(const std::filesystem::path& model, const Options& options = {});
-/// Solves a Markovian model numerically. Of the options, only `measures` and `parameters` are used.
+/// Solves a Markovian model numerically. Of the options, those of a simulation alone are not used.
 std::vector<Result> solve(const std::filesystem::path& model, const Options& options = {});
 
 std::string version();

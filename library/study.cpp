@@ -255,6 +255,18 @@ Tally replay(const Estimator& estimator, std::uint64_t seed, std::uint64_t repli
 
 }  // namespace
 
+void set_times(Model& model, const std::vector<std::string>& chosen, const std::vector<double>& times) {
+    bool any = false;
+    for (Item& item : model.items) {
+        auto* measure = std::get_if<Measure>(&item);
+        if (measure == nullptr || !has_times(*measure)) continue;
+        if (!chosen.empty() && std::ranges::count(chosen, measure->name.value) == 0) continue;
+        measure->times.value = fmt::format("{}", fmt::join(times, ", "));
+        any = true;
+    }
+    if (!any) throw InputError("--time is given, but no measure that is asked for has a time");
+}
+
 void check_study(const Model& model, const Request& request, Problems& problems) {
     plan_study(model, request, problems);
 }

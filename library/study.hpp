@@ -26,6 +26,9 @@ struct StudyCallbacks {
     Team* team = nullptr;
 };
 
+/// Replaces the times of the `chosen` measures, or of all if none is. Throws InputError if none of them has any.
+void set_times(Model& model, const std::vector<std::string>& chosen, const std::vector<double>& times);
+
 /// Adds to `problems` all that is wrong with the model or the request, without running anything.
 void check_study(const Model& model, const Request& request, Problems& problems);
 

@@ -33,6 +33,17 @@ void finish_typing(const QWidget& window) {
     }
 }
 
+// A model in the PRISM language keeps them in a file of the same name.
+std::vector<PropertyText> properties_beside(const QFileInfo& model) {
+    std::vector<PropertyText> found;
+    for (const char* extension : {".props", ".csl"}) {
+        const QString file = model.dir().filePath(model.completeBaseName() + extension);
+        if ((model.suffix() == "prism" || model.suffix() == "sm") && QFileInfo::exists(file))
+            found.push_back({file.toStdString(), read_file(file.toStdString())});
+    }
+    return found;
+}
+
 struct Cancelled : std::exception {};
 
 std::size_t ask_for_part(QWidget& window, const std::vector<std::string>& names) {
@@ -74,6 +85,7 @@ bool Files::load(const QString& file, bool as_copy) {
     options.choose = [this](const std::vector<std::string>& names) { return ask_for_part(window_, names); };
     try {
         return reporting_errors(&window_, [&] {
+            options.properties = properties_beside(QFileInfo(file));
             std::vector<Problem> damage;
             // Saving must not put our XML in place of another tool's file.
             const bool copy = as_copy || is_foreign(file.toStdString());
@@ -91,7 +103,7 @@ bool Files::open(const QString& file) { return may_discard() && load(file, false
 bool Files::ask_and_open() {
     const QString file = QFileDialog::getOpenFileName(
         &window_, "Open a model", folder(),
-        "Models (*.xml *.pnpro *.PNPRO *.pnml *.prj *.san *.cmp *.pvm *.rsd *.ssd);;Any file (*)");
+        "Models (*.xml *.dft *.jani *.json *.prism *.sm *.pnpro *.PNPRO *.pnml *.prj *.san *.cmp *.pvm *.rsd *.ssd);;Any file (*)");
     return !file.isEmpty() && open(file);
 }
 

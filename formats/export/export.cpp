@@ -6,6 +6,7 @@
 
 #include "formats/export/chain_files.hpp"
 #include "formats/export/flat_net.hpp"
+#include "formats/export/jani.hpp"
 #include "formats/model_file.hpp"
 #include "governor/check.hpp"
 
@@ -33,11 +34,11 @@ ExportFormat export_format_of(const std::filesystem::path& path) {
     for (char& c : extension) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
     if (extension == ".tra") return ExportFormat::prism;
     if (extension == ".gv") return ExportFormat::dot;
-    for (const ExportFormat format : {ExportFormat::xml, ExportFormat::pnml, ExportFormat::pnpro, ExportFormat::dot}) {
+    for (const ExportFormat format : {ExportFormat::xml, ExportFormat::pnml, ExportFormat::pnpro, ExportFormat::dot, ExportFormat::jani}) {
         if (extension == fmt::format(".{}", export_format_names[static_cast<std::size_t>(format)])) return format;
     }
     throw InputError(
-        fmt::format("the name '{}' does not tell the format; end it in .xml, .pnml, .pnpro, .dot or .tra, or use --to",
+        fmt::format("the name '{}' does not tell the format; end it in .xml, .jani, .pnml, .pnpro, .dot or .tra, or use --to",
                     path.string()));
 }
 
@@ -45,6 +46,7 @@ std::vector<ExportedFile> export_model(Model model, const Request& request, Expo
                                        const std::filesystem::path& path, std::uint32_t most_states,
                                        Problems& problems) {
     write_in(model, request.sweeps);
+    if (format == ExportFormat::jani) return {{path, to_jani(model, problems)}};
     if (format == ExportFormat::dot) return {{path, to_dot(model)}};
     if (format == ExportFormat::prism || format == ExportFormat::storm)
         return export_chain(std::move(model), request, format == ExportFormat::storm, path, most_states, problems);

@@ -1,6 +1,6 @@
 #pragma once
 
-// Writes a model in our format or for another tool: as a Petri net, a drawing or a Markov chain.
+// Writes a model in our format or for another tool: as JANI, a Petri net, a drawing or a Markov chain.
 
 #include <array>
 #include <filesystem>
@@ -12,8 +12,8 @@
 
 namespace san {
 
-enum class ExportFormat { xml, pnml, pnpro, dot, prism, storm };
-constexpr std::array<std::string_view, 6> export_format_names{"xml", "pnml", "pnpro", "dot", "prism", "storm"};
+enum class ExportFormat { xml, pnml, pnpro, dot, prism, storm, jani };
+constexpr std::array<std::string_view, 7> export_format_names{"xml", "pnml", "pnpro", "dot", "prism", "storm", "jani"};
 
 /// By the extension; .tra is PRISM's. Throws InputError.
 ExportFormat export_format_of(const std::filesystem::path& path);

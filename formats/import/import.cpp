@@ -5,6 +5,8 @@
 
 #include "formats/encoding.hpp"
 #include "formats/file.hpp"
+#include "formats/import/automata/languages.hpp"
+#include "formats/import/galileo/fault_tree.hpp"
 #include "formats/import/mobius/file.hpp"
 #include "formats/model_file.hpp"
 
@@ -13,17 +15,25 @@ namespace {
 
 namespace fs = std::filesystem;
 
-enum class FileKind { ours, pnpro, greatspn_net, pnml, mobius };
+enum class FileKind { ours, pnpro, pnml, mobius, text, greatspn_net, oris, advise, open_psa, modest };
 
 constexpr std::array<std::string_view, 5> mobius_extensions{".san", ".cmp", ".pvm", ".rsd", ".ssd"};
 
 // By the root's name, without parsing.
 FileKind kind_of(std::string_view bytes) {
-    if (bytes.substr(0, 400).find("<class id=\"Mobius.") != std::string_view::npos) return FileKind::mobius;
+    if (const std::string_view start = bytes.substr(0, 400); start.find("<class id=\"Mobius.") != std::string_view::npos)
+        return lower_cased(start).find(".advise") != std::string::npos ? FileKind::advise : FileKind::mobius;
     Problems ignored;
     // A bad byte is for the reader to report, and must not change which reader that is.
     const std::string text = decode_text(bytes, {}, ignored).value_or(std::string(bytes));
     if (text.starts_with("|0|") || text.starts_with("|256")) return FileKind::greatspn_net;
+    if (const auto has = [&](std::string_view word) { return text.find(word) != std::string::npos; };
+        !trim(text).starts_with('<')) {
+        if (trim(text).starts_with('{') || has("endmodule") || lower_cased(text).find("toplevel") != std::string::npos ||
+            has("lambda="))
+            return FileKind::text;
+        if (has("process ") && has("par")) return FileKind::modest;
+    }
     std::size_t at = text.find('<');
     while (at != std::string::npos && (text[at + 1] == '?' || text[at + 1] == '!'))
         at = text.find('<', text.find(text.compare(at, 4, "<!--") == 0 ? "-->" : ">", at));
@@ -32,7 +42,38 @@ FileKind kind_of(std::string_view bytes) {
     const std::string name = tag.substr(tag.find(':') + 1);
     if (tag == "models:Project" || (tag == "class" && text.find("Mobius.", at) < text.find('>', at)))
         return FileKind::mobius;
+    if (name == "tpn-editor") return FileKind::oris;
+    if (name == "opsa-mef") return FileKind::open_psa;
+    if (lower_cased(tag).find("advise") != std::string::npos) return FileKind::advise;
     return name == "project" ? FileKind::pnpro : (name == "pnml" ? FileKind::pnml : FileKind::ours);
+}
+
+// For a format that is recognised but not read.
+std::string_view advice_on(FileKind kind) {
+    switch (kind) {
+        case FileKind::greatspn_net:
+            return "this is in GreatSPN's older .net and .def format; import it in GreatSPN's editor, and save it as a "
+                   ".PNPRO project";
+        case FileKind::oris:
+            return "this seems to be a net of ORIS, which is not read; draw it in sanedit, whose places, activities and "
+                   "distributions match its own";
+        case FileKind::advise:
+            return "this seems to be an ADVISE model, which is not read, since its adversary plans ahead; model the "
+                   "attack steps as activities of a SAN";
+        case FileKind::open_psa:
+            return "this seems to be in the Open-PSA format, which is not read; write its fault tree in Galileo's "
+                   "format, with a line for each gate and each basic event";
+        case FileKind::modest:
+            return "this seems to be in the Modest language, which is not read; convert it to JANI with the Modest "
+                   "Toolset";
+        default: return "";
+    }
+}
+
+void refuse_options_but(const ImportOptions& options, bool has_dialect, bool has_properties) {
+    if (options.dialect && !has_dialect) throw InputError("only a fault tree has a dialect");
+    if (!options.properties.empty() && !has_properties)
+        throw InputError("only a model in the PRISM language takes properties; use --failed or --reward instead");
 }
 
 std::vector<ProjectFile> files_of_project(const fs::path& folder) {
@@ -70,23 +111,39 @@ bool is_foreign(const fs::path& path) {
     return fs::is_directory(path, unknown) || kind_of(read_file(path)) != FileKind::ours;
 }
 
+std::optional<Model> import_text(std::string_view bytes, const std::string& file, const ImportOptions& options,
+                                 Problems& problems) {
+    if (options.part) throw InputError("--part has no use here, since this file holds one model");
+    const SourceText source(bytes, file);
+    return source.locating_errors([&]() -> std::optional<Model> {
+        const bool is_json = trim(source.text()).starts_with('{');
+        const JsonValue root = is_json ? parse_json(source.text()) : JsonValue();
+        const bool is_tree = is_json ? root.find("toplevel") != nullptr : source.text().find("endmodule") == std::string::npos;
+        refuse_options_but(options, is_tree, !is_tree && !is_json);
+        if (is_tree) {
+            return galileo::translate(is_json ? galileo::read_json(root, source) : galileo::read_text(source),
+                                      options.dialect, problems);
+        }
+        if (is_json && root.find("jani-version") == nullptr) root.refuse("this JSON is neither JANI nor a fault tree of Storm's");
+        return is_json ? automata::read_jani(root, source, options, problems) : automata::read_prism(source, options, problems);
+    });
+}
+
 std::optional<Model> read_any_model(const fs::path& path, const ImportOptions& options, Problems& problems) {
     // With a part refused, the rest would mean something else.
     const auto whole = [&](std::optional<Model> model) {
         return problems.has_errors() ? std::nullopt : std::move(model);
     };
     std::error_code unknown;
-    if (fs::is_directory(path / "Atomic", unknown))
-        return whole(import_mobius(files_of_project(path), options, problems));
-    std::string bytes = read_file(path);
-    const FileKind kind = kind_of(bytes);
+    const bool is_project = fs::is_directory(path / "Atomic", unknown);
+    std::string bytes = is_project ? "" : read_file(path);
+    const FileKind kind = is_project ? FileKind::mobius : kind_of(bytes);
+    if (!advice_on(kind).empty()) throw InputError(std::string(advice_on(kind)), start_of(path.string()));
+    if (kind != FileKind::text) refuse_options_but(options, false, false);
+    if (is_project) return whole(import_mobius(files_of_project(path), options, problems));
     if (kind == FileKind::mobius) return whole(import_from_project(path, std::move(bytes), options, problems));
-    if (kind == FileKind::greatspn_net)
-        throw InputError(
-            "this is in GreatSPN's older .net and .def format; import it in GreatSPN's editor, and save it as a .PNPRO "
-            "project",
-            {std::make_shared<const std::string>(path.string()), 1, 1});
     if (options.experiment) throw InputError("only a Möbius study has experiments; use --set instead");
+    if (kind == FileKind::text) return whole(import_text(bytes, path.string(), options, problems));
     if (kind == FileKind::ours) {
         std::optional<Model> model = read_model(bytes, path.string(), problems);
         if (model && options.part) throw InputError("--part is for other tools' files; this one holds one model");

@@ -136,6 +136,12 @@ bool exercise(std::string_view target, std::string_view bytes) {
                 take_further((target == "pnml" ? import_pnml : import_pnpro)(document->root, {}, problems), problems);
         } else if (target == "mobius") {
             take_further(import_mobius(project_in(bytes), {}, problems), problems);
+        } else if (target == "galileo" || target == "jani" || target == "prism") {
+            // A form feed parts a model from its properties.
+            const std::size_t end = std::min(bytes.find('\f'), bytes.size());
+            ImportOptions options;
+            if (end < bytes.size()) options.properties.push_back({"properties", std::string(bytes.substr(end + 1))});
+            take_further(import_text(bytes.substr(0, end), "file", options, problems), problems);
         } else if (target == "checkpoint") {
             resume(bytes);
         } else {

@@ -7,12 +7,12 @@
 
 #include "formats/import/mobius/distribution.hpp"
 #include "formats/import/mobius/guarded_decrements.hpp"
+#include "formats/import/mobius/place_type.hpp"
 
 namespace san::mobius {
 namespace {
 
 constexpr double pixels_a_case = 11;
-constexpr std::size_t deepest_type = 4;
 
 class SanReader {
 public:
@@ -97,54 +97,58 @@ private:
 
     void add_place(const XmlElement& node) {
         Place place{notes_of(node), name_for(node), {}, {}};
-        CppName meaning{place.name.value, cpp_short, CppName::Kind::place};
-        const std::string what = "the initial marking of " + title_of(node, "place");
-        if (class_of(node).starts_with("Extended")) {
-            shape(node, meaning);
-            place.type = meaning.type.kind == Type::real ? PlaceType::real : PlaceType::integer;
-            for (const std::string& size : meaning.sizes)
-                place.size =
-                    text_at(place.size.value + (place.size.given() ? " * " : "") + operand(size), node.position);
-            place.tokens = text_at(initial_values(node, meaning, what), node.position);
-        } else {
-            place.tokens = constant(field(node, "InitialState"), meaning.type, what);
-            if (place.tokens.value.find('-') != std::string::npos) place.type = PlaceType::integer;
-        }
+        if (class_of(node).starts_with("Extended")) return add_extended_place(node, place);
+        place.tokens = constant(field(node, "InitialState"), cpp_short, "the initial marking of " + title_of(node, "place"));
+        if (place.tokens.value.find('-') != std::string::npos) place.type = PlaceType::integer;
+        keep_place(field(node, "Name").value, {place.name.value, cpp_short, CppName::Kind::place}, place);
+    }
+
+    void keep_place(const std::string& foreign, const CppName& meaning, Place place) {
         if (plain_number(place.tokens.value) == 0 || place.tokens.value.empty()) place.tokens = {};
-        out_.vocabulary[field(node, "Name").value] = meaning;
+        out_.vocabulary[foreign] = meaning;
         out_.items.emplace_back(std::move(place));
     }
 
-    void shape(const XmlElement& node, CppName& meaning) const {
-        std::string type = field(node, "type").value;
-        const std::vector<const XmlElement*> arrays = find_all(root_, "SanArrayTypedefinition");
-        while (meaning.sizes.size() < deepest_type) {
-            const auto array =
-                std::ranges::find_if(arrays, [&](const XmlElement* a) { return field(*a, "name").value == type; });
-            if (array == arrays.end()) break;
-            meaning.sizes.push_back(
-                constant(field(**array, "FieldCountStr"), cpp_int, "the size of type " + quote(type)).value);
-            type = field(**array, "baseType").value;
+    void add_extended_place(const XmlElement& node, const Place& whole) {
+        const std::string name = field(node, "Name").value;
+        const std::string type = field(node, "type").value;
+        std::vector<PlaceField> fields = fields_of_type(root_, type);
+        if (fields.empty()) {
+            refuse(node, "place", fmt::format("its type {} is not defined in the model in a way that is known", quote(type)));
+            fields.emplace_back();
         }
-        const std::optional<CppType> known = cpp_type_named(type);
-        meaning.type = known.value_or(cpp_double);
-        if (!known)
-            refuse(node, "place",
-                   fmt::format("its type {} is a structure, or is defined outside the model", quote(type)));
+        std::vector<Text> values;
+        for (const XmlElement& child : node.children) {
+            if (plain_number(class_of(child))) values.push_back(text_of(child));
+        }
+        if (values.empty()) values.push_back(field(node, "initialMarking"));
+        const bool is_structure = !fields[0].path.empty();
+        if (is_structure) out_.vocabulary[name] = {whole.name.value, cpp_short, CppName::Kind::place, {}, true};
+        if (is_structure && values.size() > 1 && values.size() != fields.size())
+            refuse(node, "place", fmt::format("it has {} members, but {} initial values", fields.size(), values.size()));
+        for (std::size_t i = 0; i < fields.size(); ++i) {
+            Place place = whole;
+            if (is_structure) place.name.value = out_.names.fresh(name + fields[i].path);
+            if (i > 0) place.notes.drawn_at.reset();
+            CppName meaning{place.name.value, fields[i].type, CppName::Kind::place};
+            place.type = meaning.type.kind == Type::real ? PlaceType::real : PlaceType::integer;
+            for (const Text& size : fields[i].sizes) {
+                meaning.sizes.push_back(constant(size, cpp_int, "the size of type " + quote(type)).value);
+                place.size = text_at(place.size.value + (place.size.given() ? " * " : "") + operand(meaning.sizes.back()), node.position);
+            }
+            place.tokens = text_at(initial_values(node, is_structure ? std::vector{values[i % values.size()]} : values, meaning), node.position);
+            keep_place(name + fields[i].path, meaning, std::move(place));
+        }
     }
 
-    // One for all elements, or one for each, in fields named by their numbers.
-    [[nodiscard]] std::string initial_values(const XmlElement& node, const CppName& place,
-                                             const std::string& what) const {
-        const auto marking = [&](const Text& source) {
-            const std::string text = constant(source, place.type, what).value;
-            return place.type == cpp_float && !text.empty() ? "float(" + text + ")" : text;
-        };
+    // One for all elements, or one for each.
+    [[nodiscard]] std::string initial_values(const XmlElement& node, const std::vector<Text>& sources,
+                                             const CppName& place) const {
         std::vector<std::string> values;
-        for (const XmlElement& child : node.children) {
-            if (plain_number(class_of(child))) values.push_back(marking(text_of(child)));
+        for (const Text& source : sources) {
+            const std::string text = constant(source, place.type, "the initial marking of " + title_of(node, "place")).value;
+            values.push_back(place.type == cpp_float && !text.empty() ? "float(" + text + ")" : text);
         }
-        if (values.empty()) return marking(field(node, "initialMarking"));
         std::string text;
         for (std::size_t i = 0; i < values.size(); ++i) {
             if (values[i] != values.back()) text += fmt::format("index == {} ? {} : ", i, operand(values[i]));

@@ -33,10 +33,29 @@ std::string CppAssignmentReader::loop_step() {
 std::string CppAssignmentReader::declaration(const CppType& type) {
     if (in_.peek().kind != CppToken::Kind::name) in_.refuse_expecting("the name of a variable");
     const std::string_view name = in_.take().text;
-    if (in_.at("[")) in_.refuse("local arrays are not supported");
+    if (in_.at("[")) return array(name, type);
     const std::string value =
         in_.accept("=") ? " = " + reader_.arithmetic.converted(reader_.expression(), type).text : "";
     return reader_.declare_local(name, type) + value;
+}
+
+// An array of arrays is flattened.
+std::string CppAssignmentReader::array(std::string_view name, const CppType& type) {
+    std::vector<std::string> sizes;
+    while (in_.accept("[")) {
+        sizes.push_back(in_.at("]") && sizes.empty() ? "" : operand(reader_.expression().text));
+        in_.expect("]");
+    }
+    std::vector<std::string> values;
+    if (in_.accept("=")) {
+        if (sizes.size() > 1) in_.refuse("initial values are supported only for an array with one index");
+        for (in_.expect("{"); !in_.accept("}");) {
+            values.push_back(reader_.arithmetic.converted(reader_.expression(), type).text);
+            if (!in_.at("}")) in_.expect(",");
+        }
+    }
+    const std::string size = fmt::format("[{}]", fmt::join(sizes, " * "));
+    return reader_.declare_local(name, type, sizes) + size + (values.empty() ? "" : fmt::format(" = {{{}}}", fmt::join(values, ", ")));
 }
 
 CppValue CppAssignmentReader::assignment(std::vector<std::string>& steps) {

@@ -20,6 +20,7 @@ private:
     using Variable = CppExpressionReader::Variable;
 
     std::string declaration(const CppType& type);
+    std::string array(std::string_view name, const CppType& type);
     /// Appends to `steps`, innermost first, and gives the variable.
     CppValue assignment(std::vector<std::string>& steps);
     std::string change(const Variable& target, std::string_view symbol, CppValue value);

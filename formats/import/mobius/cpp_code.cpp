@@ -10,6 +10,8 @@ namespace san {
 namespace {
 
 constexpr std::size_t most_fall_throughs = 50;
+// Of one field; later ones are mostly consequences.
+constexpr std::size_t most_refusals = 20;
 
 struct CodeLine {
     enum class Kind { simple, comment, block, loop };
@@ -95,7 +97,22 @@ private:
         return test;
     }
 
+    // After a refusal it goes on with the next statement.
     void statement(CodeLines& lines) {
+        try {
+            read_statement(lines);
+        } catch (const SyntaxError& error) {
+            if (in_.at_end() || reader_.refusals.size() >= most_refusals) throw;
+            reader_.refusals.push_back(error);
+            for (int depth = 0; !in_.at_end();) {
+                const std::string_view passed = in_.take().text;
+                depth += (passed == "{" ? 1 : 0) - (passed == "}" ? 1 : 0);
+                if (depth <= 0 && (passed == ";" || passed == "}") && !in_.at("else")) break;
+            }
+        }
+    }
+
+    void read_statement(CodeLines& lines) {
         const CppTokens::Nesting nesting(in_);
         add_comments(lines);
         if (in_.accept(";")) return;
@@ -104,7 +121,8 @@ private:
         if (in_.accept("if")) return branch(lines);
         if (in_.accept("switch")) return selection(lines);
         if (in_.at("for") || in_.at("while")) return loop(lines);
-        if (in_.at("do") || in_.at("goto") || in_.at("static"))
+        if (in_.accept("do")) return do_loop(lines);
+        if (in_.at("goto") || in_.at("static"))
             in_.refuse(quote(in_.peek().text) + " is not supported");
         std::string text;
         if (in_.accept("return")) {
@@ -139,6 +157,17 @@ private:
             in_.expect(")");
         }
         lines.push_back({CodeLine::Kind::loop, head, body()});
+        reader_.keep_first_locals(outer);
+    }
+
+    // The test stands where `continue` leads too.
+    void do_loop(CodeLines& lines) {
+        const std::size_t outer = reader_.local_count();
+        const std::string again = reader_.declare_local("do again", cpp_bool);
+        CodeLines inside = body();
+        in_.expect("while");
+        const std::string test = reader_.arithmetic.converted(condition(), cpp_bool).text;
+        lines.push_back({CodeLine::Kind::loop, fmt::format("for (bool {0} = true; {0}; {0} = {1})", again, test), std::move(inside)});
         reader_.keep_first_locals(outer);
     }
 
@@ -254,19 +283,24 @@ CppCode read_field(CppExpressionReader& reader, bool has_value) {
 template <class Read>
 CppCode read_and_report(const Text& source, const CppNames& names, const std::string& what, Problems& problems,
                         Read read) {
+    std::optional<CppExpressionReader> rounding;
+    std::vector<SyntaxError> last;
     try {
-        CppExpressionReader rounding(source.value, names, true);
-        CppCode code = read(rounding);
-        for (const std::string& warning : rounding.arithmetic.warnings)
-            problems.warning(source.position, fmt::format("in {}, {}", what, warning));
-        if (!rounding.arithmetic.has_rounded || rounding.arithmetic.depends_on_rounding) return code;
-        CppExpressionReader precise(source.value, names, false);
-        return read(precise);
+        CppCode code = read(rounding.emplace(source.value, names, true));
+        if (rounding->refusals.empty()) {
+            for (const std::string& warning : rounding->arithmetic.warnings)
+                problems.warning(source.position, fmt::format("in {}, {}", what, warning));
+            if (!rounding->arithmetic.has_rounded || rounding->arithmetic.depends_on_rounding) return code;
+            CppExpressionReader precise(source.value, names, false);
+            return read(precise);
+        }
     } catch (const SyntaxError& error) {
-        problems.error(source.position_at(error.offset),
-                       fmt::format("{} cannot be carried over: {}", what, error.what()));
-        return {};
+        last.push_back(error);
     }
+    if (rounding) append(last, rounding->refusals);
+    for (const SyntaxError& error : last)
+        problems.error(source.position_at(error.offset), fmt::format("{} cannot be carried over: {}", what, error.what()));
+    return {};
 }
 
 }  // namespace

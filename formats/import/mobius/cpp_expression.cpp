@@ -149,8 +149,8 @@ bool CppExpressionReader::at_assignment() const {
     int depth = 0;
     for (std::size_t ahead = 0; in.peek(ahead).kind != CppToken::Kind::end; ++ahead) {
         const CppToken& token = in.peek(ahead);
-        if (token.text == "(" || token.text == ")") {
-            depth += token.text == "(" ? 1 : -1;
+        if (token.text == "(" || token.text == ")" || token.text == "[" || token.text == "]") {
+            depth += token.text == "(" || token.text == "[" ? 1 : -1;
             if (depth < 0) break;
         } else if (depth == 0 && token.kind != CppToken::Kind::name && token.text != "->") {
             return changes_variable(token.text);
@@ -180,37 +180,60 @@ CppExpressionReader::Variable CppExpressionReader::variable() {
             name.offset,
             fmt::format("{} is no place or variable of the model; external code is not carried over", quote(path)));
     reads_places = reads_places || meaning->is_place();
-    return {meaning->is_place() ? marking_of(*meaning) : CppValue{meaning->name, meaning->type}, *meaning};
-}
-
-// ->Index(i)->Index(j)->Mark()
-CppValue CppExpressionReader::marking_of(const CppName& place) {
-    const auto member = [&](std::string_view wanted) {
-        if (!in.accept("->")) in.refuse(fmt::format("expected '->{}(' after place {}", wanted, quote(place.name)));
-        in.expect(wanted);
-        in.expect("(");
-    };
-    std::optional<CppValue> index;
-    for (const std::string& size : place.sizes) {
-        member("Index");
-        CppValue next = expression();
-        if (next.type.kind == Type::real) next = arithmetic.converted(std::move(next), cpp_int);
-        next.type = cpp_int;
-        index = index ? arithmetic.binary(arithmetic.binary(*index, "*", {operand(size), cpp_int}), "+", next) : next;
-        in.expect(")");
+    if (meaning->is_place()) return marking_of(path);
+    std::vector<CppValue> indices;
+    for (std::size_t i = 0; i < meaning->sizes.size(); ++i) {
+        in.expect("[");
+        indices.push_back(expression());
+        in.expect("]");
     }
-    member("Mark");
-    in.expect(")");
-    return {index ? fmt::format("{}[{}]", place.name, index->text) : place.name, place.type};
+    return {element_of(*meaning, indices), *meaning};
 }
 
-std::string CppExpressionReader::declare_local(std::string_view name, const CppType& type) {
+// ->Index(i)->member->Index(j)->Mark()
+CppExpressionReader::Variable CppExpressionReader::marking_of(std::string path) {
+    std::vector<CppValue> indices;
+    for (const CppName* place = find(path);;) {
+        const bool is_whole = !place->is_structure && indices.size() >= place->sizes.size();
+        const std::string_view wanted = place->is_structure ? "member" : (is_whole ? "Mark(" : "Index(");
+        if (!in.accept("->")) in.refuse(fmt::format("expected '->{}' after place {}", wanted, quote(place->name)));
+        if (place->is_structure && !in.at("Index")) {
+            path.append(".").append(in.peek().text);
+            const auto inner = names_.lower_bound(path + ".");
+            if (find(path) != nullptr) {
+                place = find(path);
+            } else if (inner == names_.end() || !inner->first.starts_with(path + ".")) {
+                in.refuse(fmt::format("place {} has no member {}", quote(place->name), quote(in.peek().text)));
+            }
+            in.take();
+            continue;
+        }
+        if (indices.size() > place->sizes.size() && !place->is_structure) in.refuse("this place is given too many indices");
+        in.expect(is_whole ? "Mark" : "Index");
+        in.expect("(");
+        if (!is_whole) indices.push_back(expression());
+        in.expect(")");
+        if (is_whole) return {element_of(*place, indices), *place};
+    }
+}
+
+CppValue CppExpressionReader::element_of(const CppName& array, const std::vector<CppValue>& indices) {
+    std::optional<CppValue> index;
+    for (std::size_t i = 0; i < indices.size(); ++i) {
+        CppValue next = indices[i].type.kind == Type::real ? arithmetic.converted(indices[i], cpp_int) : indices[i];
+        next.type = cpp_int;
+        index = index ? arithmetic.binary(arithmetic.binary(*index, "*", {operand(array.sizes[i]), cpp_int}), "+", next) : next;
+    }
+    return {index ? fmt::format("{}[{}]", array.name, index->text) : array.name, array.type};
+}
+
+std::string CppExpressionReader::declare_local(std::string_view name, const CppType& type, std::vector<std::string> sizes) {
     if (taken_.empty()) {
         for (const auto& entry : names_) taken_.emplace(entry.second.name.substr(0, entry.second.name.find('.')), "");
     }
     std::string ours = Namer().fresh(name);
     while (taken_.try_emplace(ours, name).first->second != name) ours += '_';
-    locals_[name].push_back({ours, type, CppName::Kind::local});
+    locals_[name].push_back({ours, type, CppName::Kind::local, std::move(sizes)});
     declared_.push_back(name);
     return ours;
 }

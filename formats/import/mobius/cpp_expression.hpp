@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "engine/expression/lexer.hpp"
 #include "formats/import/mobius/cpp_value.hpp"
 
 namespace san {
@@ -19,6 +20,8 @@ struct CppName {
     Kind kind = Kind::global;
     /// Of an array of arrays, outermost first; it is flattened.
     std::vector<std::string> sizes = {};
+    /// Its members are then listed beside it, as in "place.member".
+    bool is_structure = false;
 
     [[nodiscard]] bool is_place() const { return kind == Kind::place; }
 };
@@ -46,7 +49,7 @@ public:
     Variable variable();
 
     /// Gives our name for it, which hides no place or global variable.
-    std::string declare_local(std::string_view name, const CppType& type);
+    std::string declare_local(std::string_view name, const CppType& type, std::vector<std::string> sizes = {});
     [[nodiscard]] std::size_t local_count() const { return declared_.size(); }
     void keep_first_locals(std::size_t count);
     [[nodiscard]] const CppName* find(std::string_view name) const;
@@ -54,6 +57,8 @@ public:
     CppTokens in;
     CppArithmetic arithmetic;
     bool reads_places = false;
+    /// Of the statements that were passed over, so that all of them can be reported.
+    std::vector<SyntaxError> refusals;
     /// The other models whose places were named.
     std::set<std::string> models;
 
@@ -62,7 +67,9 @@ private:
     CppValue primary();
     CppValue bracketed();
     CppValue call();
-    CppValue marking_of(const CppName& place);
+    Variable marking_of(std::string path);
+    /// With one index for each of its sizes.
+    CppValue element_of(const CppName& array, const std::vector<CppValue>& indices);
 
     const CppNames& names_;
     /// For each name, innermost last.

@@ -55,6 +55,18 @@ std::optional<double> constant_value(const Code& code) {
     return Compiler(ignored).constant(code, {&no_names, ""});
 }
 
+// Cases such as 1/2 and 1/2 are all 0 in C++, which leaves no reading but the one that was meant.
+void undo_truncation(Activity& activity, Component& component, Problems& problems) {
+    problems.warning(activity.cases[0].probability.position,
+                     fmt::format("the cases of activity {} are then all 0, so they are read as fractions after all",
+                                 quote(activity.name.value)));
+    for (Case& option : activity.cases) {
+        std::string& text = option.probability.value;
+        for (std::size_t at = 0; (at = text.find("trunc(")) != std::string::npos;) text.erase(at, std::string_view("trunc").size());
+    }
+    normalize_cases(activity, component, problems);
+}
+
 bool is_complement(const Code& one, const Code& other) {
     // Brackets are left out around a product or a quotient.
     const bool is_term = other.value.find_first_of("+-<>=&|^?") == std::string::npos;
@@ -107,6 +119,7 @@ void normalize_cases(Activity& activity, Component& component, Problems& problem
     std::string total;
     for (const Case& option : cases) total += (total.empty() ? "" : " + ") + operand(option.probability.value);
     if (const std::optional<double> known = constant_value(Code(total))) {
+        if (*known == 0 && total.find("trunc(") != std::string::npos) return undo_truncation(activity, component, problems);
         if (*known <= 0 || std::abs(*known - 1) <= probability_tolerance) return;
         problems.warning(position, fmt::format("the cases of activity {} sum to {:.10g}; they are read as weights, as "
                                                "Möbius's generated code calls them, and divided by that",

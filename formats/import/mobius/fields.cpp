@@ -42,6 +42,8 @@ bool is_known_field(std::string_view id) {
 void warn_of_fields_in(const XmlElement& element, std::set<std::string>& reported, Problems& problems) {
     for (const XmlElement& child : element.children) {
         const std::string id = class_of(child);
+        // All the words of a structure's definition are read.
+        if (id.ends_with("Typedefinition") && id != "SanArrayTypedefinition") continue;
         if (child.name == "class") {
             warn_of_fields_in(child, reported, problems);
         } else if ((child.text.given() || !child.children.empty()) && !is_known_field(id) &&

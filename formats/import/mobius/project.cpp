@@ -210,6 +210,15 @@ void Project::add_shares(const XmlElement& node, Component& holder,
 
 void Project::share(Component& holder, const Text& name, Component& member, const Text& place, std::size_t instance) {
     const auto meaning = member.vocabulary.find(place.value);
+    if (meaning != member.vocabulary.end() && meaning->second.is_structure) {
+        holder.vocabulary.emplace(name.value, meaning->second);
+        for (const auto& entry : member.vocabulary) {
+            if (!entry.first.starts_with(place.value + ".")) continue;
+            share(holder, text_at(name.value + entry.first.substr(place.value.size()), name.position), member,
+                  text_at(entry.first, place.position), instance);
+        }
+        return;
+    }
     const std::size_t number =
         meaning != member.vocabulary.end() ? number_of_place(member, meaning->second.name) : member.items.size();
     if (number == member.items.size())

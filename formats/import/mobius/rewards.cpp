@@ -135,6 +135,12 @@ private:
         const std::string name = owner != project_.atomic.end() && arrow != std::string::npos
                                      ? earner(*owner->second, action.value.substr(arrow + 2), !code.reads_places)
                                      : "";
+        if (name.empty() && owner != project_.atomic.end() && !code.reads_places) {
+            // Möbius keeps the impulses of an activity that has been deleted or renamed.
+            return project_.problems.warning(action.position, fmt::format("{} has an impulse for {}, which is no "
+                                                                          "activity of the model; it is left out",
+                                                                          what(), quote(action.value)));
+        }
         if (name.empty())
             return refuse(action.position,
                           quote(action.value) +
