@@ -37,7 +37,8 @@ public:
         arguments_.request.settings.threads = usable_cores();
         app_.get_formatter()->column_width(34);
         app_.set_version_flag("--version", std::string(program_version()));
-        app_.add_option("MODEL", arguments_.model, "Our XML, a fault tree, a JANI, PRISM, PNPRO or PNML file, or a Möbius project")
+        app_.add_option("MODEL", arguments_.model,
+                        "Our XML, a fault tree, a JANI, PRISM, PNPRO or PNML file, or a Möbius project")
             ->required()
             ->type_name("");
         add_model_options();
@@ -160,8 +161,9 @@ private:
                [&](std::size_t chosen) { arguments_.import.dialect = static_cast<Dialect>(chosen); });
         option("--properties", "FILE", "The properties of a model in the PRISM language",
                [&](auto&, auto& text) { arguments_.properties = text; });
-        repeatable("--property", "TEXT", "One such property; may be repeated",
-                   [&](auto&, auto& text) { arguments_.import.properties.push_back({"--property", text, true}); });
+        repeatable("--property", "TEXT", "One such property; may be repeated", [&](auto&, auto& text) {
+            arguments_.import.properties.push_back({"--property", text, true});
+        });
         option("--experiment", "N", "Which experiment of a Möbius study (1)",
                [&](auto& name, auto& text) { arguments_.import.experiment = read_whole_number(name, text, 1); });
     }

@@ -84,7 +84,7 @@ std::string replay_command(const Arguments& arguments, const Study& study, const
         std::tie(stated.failed, stated.markings) = std::pair(std::nullopt, Markings::stable);
     if (!is_in_job(&Measure::reward)) stated.reward.reset();
     append(words, model_words(stated, fault.job.time && timed ? std::vector{*fault.job.time}
-                                                     : (timed ? arguments.times : std::vector<double>())));
+                                                              : (timed ? arguments.times : std::vector<double>())));
     append(words, {"--replication", std::to_string(fault.replication.value_or(0))});
     return shell_command(words);
 }

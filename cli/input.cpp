@@ -25,8 +25,10 @@ bool names_a_file(const std::string& governor, const Model& model) {
 ImportOptions import_options(const Arguments& arguments) {
     ImportOptions options = arguments.import;
     if (arguments.properties)
-        options.properties.insert(options.properties.begin(), {*arguments.properties, read_file(*arguments.properties)});
-    for (const Sweep& sweep : arguments.request.sweeps) options.settings.emplace_back(sweep.parameter, sweep.values.at(0));
+        options.properties.insert(options.properties.begin(),
+                                  {*arguments.properties, read_file(*arguments.properties)});
+    for (const Sweep& sweep : arguments.request.sweeps)
+        options.settings.emplace_back(sweep.parameter, sweep.values.at(0));
     return options;
 }
 

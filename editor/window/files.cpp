@@ -101,9 +101,9 @@ bool Files::load(const QString& file, bool as_copy) {
 bool Files::open(const QString& file) { return may_discard() && load(file, false); }
 
 bool Files::ask_and_open() {
-    const QString file = QFileDialog::getOpenFileName(
-        &window_, "Open a model", folder(),
-        "Models (*.xml *.dft *.jani *.json *.prism *.sm *.pnpro *.PNPRO *.pnml *.prj *.san *.cmp *.pvm *.rsd *.ssd);;Any file (*)");
+    const QString file = QFileDialog::getOpenFileName(&window_, "Open a model", folder(),
+                                                      "Models (*.xml *.dft *.jani *.json *.prism *.sm *.pnpro *.PNPRO "
+                                                      "*.pnml *.prj *.san *.cmp *.pvm *.rsd *.ssd);;Any file (*)");
     return !file.isEmpty() && open(file);
 }
 

@@ -26,6 +26,8 @@ constexpr double rare_chance = 0.01;
 constexpr double fewest_visits = 10;
 // A smaller missing share of the value gets no warning, however narrow the interval.
 constexpr double least_share_missed = 0.001;
+// Up to this share, the interval is widened by it in place of a warning.
+constexpr double most_share_allowed_for = 0.02;
 // If more than this share is missing, the estimate may be off by any factor, and is marked as unusable.
 constexpr double most_share_missed = 0.5;
 // Chance puts a mean this many standard errors too low in one run of 30,000.
@@ -187,6 +189,11 @@ void CycleApproximation::check_reach(Estimate& estimate, double time, bool is_pl
         for (auto stay = first; stay != stays_.end(); ++stay) missed += *stay.*part;
         const double share = missed / (part == &Stay::time ? time_ : gain_);
         if (!(share > std::max(least_share_missed, *estimate.relative_error() / 2))) continue;
+        if (share < most_share_allowed_for && estimate.value && estimate.low && estimate.high) {
+            *estimate.low -= share * std::abs(*estimate.value);
+            *estimate.high += share * std::abs(*estimate.value);
+            continue;
+        }
         const Stay& most = *std::ranges::max_element(first, stays_.end(), {}, part);
         estimate.thin = true;
         estimate.warnings.push_back(

@@ -165,7 +165,8 @@ void OwnedLaw::copy_support_and_phases() {
     const auto* mixture = base.as<Hyperexponential>();
     const std::span<const double> borrowed = mixture != nullptr ? mixture->phases : base.as<Hypoexponential>()->phases;
     if (borrowed.data() != phases_.data()) phases_.assign(borrowed.begin(), borrowed.end());
-    law_ = (mixture != nullptr ? Law(Hyperexponential{phases_}) : Law(Hypoexponential{phases_})).shifted_by(law_.shift());
+    law_ =
+        (mixture != nullptr ? Law(Hyperexponential{phases_}) : Law(Hypoexponential{phases_})).shifted_by(law_.shift());
 }
 
 }  // namespace san

@@ -24,8 +24,8 @@
 namespace san {
 
 template <class... More>
-using Families = std::variant<Exponential, Weibull, Uniform, Deterministic, Gamma, Lognormal, Normal, Triangular, Pareto,
-                              Hyperexponential, Hypoexponential, Beta, ConditionalWeibull, TruncatedExponential,
+using Families = std::variant<Exponential, Weibull, Uniform, Deterministic, Gamma, Lognormal, Normal, Triangular,
+                              Pareto, Hyperexponential, Hypoexponential, Beta, ConditionalWeibull, TruncatedExponential,
                               Binomial, NegativeBinomial, More...>;
 
 struct Shifted {

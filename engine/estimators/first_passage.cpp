@@ -171,7 +171,9 @@ public:
         const bool weighted = task_.change != nullptr;
         const bool certain = tally.counts[2] == 0;
         Result result = result_for(task_.measures[0]);
-        result.estimate = estimate_mean(tally.scores[0], {task_.measures[0].never_negative ? 0 : -never, never, false, weighted, certain}, confidence);
+        result.estimate =
+            estimate_mean(tally.scores[0],
+                          {task_.measures[0].never_negative ? 0 : -never, never, false, weighted, certain}, confidence);
         if (!weighted) result.estimate.gain = 1;
         if (!weighted && !region_ && !certain && !task_.measures[0].gathered)
             structure_.approximation.check_reach(

@@ -177,7 +177,8 @@ public:
 private:
     // A share that no tree has shown, or that all have, may still differ by the part of the trees not seen.
     static Estimate share_of(const JointMoments& sample, const Moments& failures, double confidence) {
-        Estimate share = estimate_function({&sample, 1}, [](const Means& m) { return m[0][0] / m[0][1]; }, confidence);
+        Estimate share = estimate_function(
+            {&sample, 1}, [](const Means& m) { return m[0][0] / m[0][1]; }, confidence);
         const double value = sample.mean(0) / sample.mean(1);
         const double unseen = value == 0 || value == 1 ? unseen_chance(failures.effective_size(), confidence) : 0;
         share.value = value;
@@ -194,7 +195,8 @@ private:
             Random stream(0, number, pilot_streams);
             const PathTree::Span span = plan_.span(task_.measures[0], stream);
             const PathTree::Outcome outcome = tree.grow(stream, span);
-            events += 1 + task_.net.activity_count() + outcome.plain_events + outcome.trunk_events + outcome.copy_events;
+            events +=
+                1 + task_.net.activity_count() + outcome.plain_events + outcome.trunk_events + outcome.copy_events;
         }
     }
 

@@ -22,8 +22,8 @@ void Emitter::declare_array(const Statement& declaration) {
     // Code that is only checked may not know a size that comes from `index` or an argument.
     if (!fits && (size.constant || (out_.reachable && !any_index_))) {
         error(declaration.offset, fmt::format("array {} has no valid size", quote(declaration.name)),
-              fmt::format("; it must be known before the run, and be a whole number from {} to {}", std::max(1.0, given),
-                          most_local_elements));
+              fmt::format("; it must be known before the run, and be a whole number from {} to {}",
+                          std::max(1.0, given), most_local_elements));
     }
     Local array{declaration.name, declaration.type, {}, {}};
     for (std::size_t i = 1; i <= static_cast<std::size_t>(fits ? count : most_local_elements); ++i) {

@@ -147,7 +147,17 @@ struct Impulse {
 enum class Markings { stable, all };
 
 struct Measure {
-    enum class Kind { instant, accumulated, time_average, steady_state, unreliability, mttf, mtbf, reach, accumulated_until };
+    enum class Kind {
+        instant,
+        accumulated,
+        time_average,
+        steady_state,
+        unreliability,
+        mttf,
+        mtbf,
+        reach,
+        accumulated_until
+    };
 
     Notes notes;
     Kind kind = Kind::instant;

@@ -87,7 +87,8 @@ CompiledMeasure compile_measure(const Measure& source, NetBuilder& builder) {
     const CompiledExpression no_reward = measure.reward;
     if (source.reward.given()) measure.reward = compile(source.reward, "the reward");
     if (source.failed.given()) measure.failed = compile(source.failed, quote(failed));
-    if (source.kind == Kind::reach && source.before.given()) measure.before = compile(source.before, "'before'").formula;
+    if (source.kind == Kind::reach && source.before.given())
+        measure.before = compile(source.before, "'before'").formula;
     if (source.cycle.given()) measure.cycle = compile(source.cycle, "'cycle'");
     if (source.importance.given()) {
         measure.importance = builder.compiler()

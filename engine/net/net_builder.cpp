@@ -19,8 +19,7 @@ constexpr std::int64_t highest_priority = 1'000'000'000;
 // These parameters move an edge of the support, so they have no likelihood-ratio derivative.
 bool bounds_support(DistributionKind kind, std::string_view parameter) {
     return parameter == "low" || parameter == "high" || parameter == "value" || parameter == "stages" ||
-           parameter == "shift" ||
-           is_discrete(kind) || (kind == DistributionKind::pareto && parameter == "scale");
+           parameter == "shift" || is_discrete(kind) || (kind == DistributionKind::pareto && parameter == "scale");
 }
 
 }  // namespace

@@ -34,6 +34,9 @@ constexpr double heaviest_finite_shape = 0.5;
 // Scores that differ by less than this share of their mean differ by rounding alone.
 constexpr double rounding_of_scores = 1e-12;
 
+// A chance is not given as 1 from fewer paths than this, since a few more may show how far below 1 it is.
+constexpr double paths_to_call_certain = 5000;
+
 // Warns if the tail's Pareto shape implies an infinite variance.
 void warn_if_heavy(Estimate& estimate, const Moments& scores, const ScoreKind& kind) {
     const double largest_share =
@@ -71,6 +74,7 @@ Estimate proportion(double hits, double n, double confidence) {
     estimate.value = hits / n;
     estimate.low = boost::math::ibeta_inv(hits, n - hits + 1, tail, Policy());
     estimate.high = hits == n ? 1 : boost::math::ibetac_inv(hits + 1, n - hits, tail, Policy());
+    estimate.thin = hits == n && n < paths_to_call_certain;
     return estimate;
 }
 
@@ -185,10 +189,10 @@ Estimate estimate_mean(const Moments& scores, const ScoreKind& kind, double conf
     Estimate estimate;
     if (n == 0) return too_few_paths(std::nullopt);
     const double mean = scores.mean();
-    if (scores.hits() == 0) {
-        estimate = without_hits(n, kind, confidence);
-    } else if (kind.certain) {
+    if (kind.certain) {
         estimate.value = estimate.low = estimate.high = mean;
+    } else if (scores.hits() == 0) {
+        estimate = without_hits(n, kind, confidence);
     } else if (kind.indicator && !kind.weighted) {
         estimate = proportion(static_cast<double>(scores.hits()), n, confidence);
     } else if (n == 1) {

@@ -34,12 +34,13 @@ ExportFormat export_format_of(const std::filesystem::path& path) {
     for (char& c : extension) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
     if (extension == ".tra") return ExportFormat::prism;
     if (extension == ".gv") return ExportFormat::dot;
-    for (const ExportFormat format : {ExportFormat::xml, ExportFormat::pnml, ExportFormat::pnpro, ExportFormat::dot, ExportFormat::jani}) {
+    for (const ExportFormat format :
+         {ExportFormat::xml, ExportFormat::pnml, ExportFormat::pnpro, ExportFormat::dot, ExportFormat::jani}) {
         if (extension == fmt::format(".{}", export_format_names[static_cast<std::size_t>(format)])) return format;
     }
-    throw InputError(
-        fmt::format("the name '{}' does not tell the format; end it in .xml, .jani, .pnml, .pnpro, .dot or .tra, or use --to",
-                    path.string()));
+    throw InputError(fmt::format(
+        "the name '{}' does not tell the format; end it in .xml, .jani, .pnml, .pnpro, .dot or .tra, or use --to",
+        path.string()));
 }
 
 std::vector<ExportedFile> export_model(Model model, const Request& request, ExportFormat format,

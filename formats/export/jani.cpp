@@ -6,9 +6,9 @@
 
 #include "engine/exact/chain.hpp"
 #include "engine/expression/machine.hpp"
+#include "engine/net/measure.hpp"
 #include "formats/export/foreign_names.hpp"
 #include "formats/export/symbolic.hpp"
-#include "engine/net/measure.hpp"
 
 namespace san {
 namespace {
@@ -42,10 +42,14 @@ public:
             const std::string name = measure.times.size() > 1 ? fmt::format("{}_{}", measure.name, time) : measure.name;
             try {
                 properties_.push_back({{"name", name},
-                                       {"expression", {{"op", "filter"}, {"fun", "values"}, {"states", {{"op", "initial"}}},
-                                                       {"values", query(source.kind, measure, time)}}}});
+                                       {"expression",
+                                        {{"op", "filter"},
+                                         {"fun", "values"},
+                                         {"states", {{"op", "initial"}}},
+                                         {"values", query(source.kind, measure, time)}}}});
             } catch (const Misfit& misfit) {
-                problems_.warning(measure.position, fmt::format("measure {} is left out, since {}", quote(name), misfit.why));
+                problems_.warning(measure.position,
+                                  fmt::format("measure {} is left out, since {}", quote(name), misfit.why));
             }
         }
     }
@@ -77,8 +81,9 @@ private:
             try {
                 if (!net_.never_enabled(a)) work(a);
             } catch (const Misfit& misfit) {
-                throw InputError(fmt::format("activity {} does not fit, since {}", quote(net_.details[a].name), misfit.why),
-                                 net_.details[a].position);
+                throw InputError(
+                    fmt::format("activity {} does not fit, since {}", quote(net_.details[a].name), misfit.why),
+                    net_.details[a].position);
             }
         }
     }
@@ -122,9 +127,9 @@ private:
 
     [[nodiscard]] Json operation(const SymbolicNet::Node& node) const {
         static const std::map<Op, std::string_view> symbols{
-            {Op::add, "+"},   {Op::subtract, "-"},  {Op::multiply, "*"}, {Op::divide, "/"},  {Op::less, "<"},
-            {Op::less_equal, "≤"}, {Op::equal, "="}, {Op::not_equal, "≠"}, {Op::min, "min"},   {Op::max, "max"},
-            {Op::power, "pow"}, {Op::abs, "abs"},    {Op::floor, "floor"}, {Op::ceil, "ceil"}, {Op::trunc, "trc"}};
+            {Op::add, "+"},        {Op::subtract, "-"}, {Op::multiply, "*"},  {Op::divide, "/"},  {Op::less, "<"},
+            {Op::less_equal, "≤"}, {Op::equal, "="},    {Op::not_equal, "≠"}, {Op::min, "min"},   {Op::max, "max"},
+            {Op::power, "pow"},    {Op::abs, "abs"},    {Op::floor, "floor"}, {Op::ceil, "ceil"}, {Op::trunc, "trc"}};
         Json a = value(node.operands[0]);
         if (node.op == Op::sqrt) return binary("pow", std::move(a), 0.5);
         if (node.op == Op::exp) return binary("pow", std::exp(1.0), std::move(a));
@@ -146,13 +151,17 @@ private:
         if (kind == Kind::mtbf) throw Misfit{"JANI has no MTBF"};
         const Formula failed = measure.failed ? measure.failed->formula : Formula();
         if (measure.kind == Kind::unreliability) {
-            Json path = binary("U", measure.before ? unary("¬", goal(*measure.before, measure)) : Json(true), goal(failed, measure));
+            Json path = binary("U", measure.before ? unary("¬", goal(*measure.before, measure)) : Json(true),
+                               goal(failed, measure));
             if (measure.from > 0) path["time-bounds"]["lower"] = measure.from;
             if (time < endless_time) path["time-bounds"]["upper"] = time;
             return unary("Pmin", path);
         }
-        if (kind == Kind::mttf) return {{"op", "Emin"}, {"exp", 1}, {"accumulate", Json::array({"time"})}, {"reach", goal(failed, measure)}};
-        const std::vector<CompiledMeasure::Impulse>& impulses = measure.gathered ? measure.gathered->impulses : measure.impulses;
+        if (kind == Kind::mttf)
+            return {
+                {"op", "Emin"}, {"exp", 1}, {"accumulate", Json::array({"time"})}, {"reach", goal(failed, measure)}};
+        const std::vector<CompiledMeasure::Impulse>& impulses =
+            measure.gathered ? measure.gathered->impulses : measure.impulses;
         if (measure.from > 0 || (kind == Kind::instant && !impulses.empty()))
             throw Misfit{"JANI has no 'from', and no impulses at an instant"};
         Json asked = unary(kind == Kind::steady_state ? "Smin" : "Emin",
@@ -164,8 +173,11 @@ private:
         return asked;
     }
 
-    std::string add_reward(const CompiledMeasure& measure, const std::vector<CompiledMeasure::Impulse>& impulses, double factor) {
-        const auto scaled = [&](const Formula& reward) { return code_.operation(Op::multiply, code_.value_of(reward), code_.number(factor)); };
+    std::string add_reward(const CompiledMeasure& measure, const std::vector<CompiledMeasure::Impulse>& impulses,
+                           double factor) {
+        const auto scaled = [&](const Formula& reward) {
+            return code_.operation(Op::multiply, code_.value_of(reward), code_.number(factor));
+        };
         const Json rate = written(scaled(measure.gathered ? measure.gathered->reward : measure.reward.formula));
         std::map<ActivityId, Id> earned;
         for (const auto& [a, reward] : impulses) {
@@ -182,7 +194,8 @@ private:
     void add_destinations(ActivityId a, Id share, Json& destinations) {
         const Net::Activity& activity = net_.activities[a];
         for (std::uint32_t i = activity.cases.first; i < activity.cases.first + activity.cases.count; ++i) {
-            const Id own = activity.fixed_cases ? code_.number(net_.probabilities[i]) : code_.value_of(net_.cases[i].probability);
+            const Id own =
+                activity.fixed_cases ? code_.number(net_.probabilities[i]) : code_.value_of(net_.cases[i].probability);
             if (code_.is(own, 0)) continue;
             Json assignments = Json::array();
             for (auto [slot, after] : code_.effect_of(net_.cases[i])) {
@@ -199,10 +212,13 @@ private:
 
     void add_timed(ActivityId a, Json& edges) {
         const LawCode& law = net_.timings[a].law;
-        const Id rate = law.is_fixed() ? code_.number(law.fixed->as<Exponential>()->rate()) : code_.value_of(law.parameters[0]);
+        const Id rate =
+            law.is_fixed() ? code_.number(law.fixed->as<Exponential>()->rate()) : code_.value_of(law.parameters[0]);
         const Id guard = code_.both(code_.enabled(a), code_.operation(Op::less, code_.number(0), rate));
         if (code_.is(guard, 0)) return;
-        Json edge{{"comment", net_.details[a].name}, {"location", "marking"}, {"guard", {{"exp", written(guard, true)}}},
+        Json edge{{"comment", net_.details[a].name},
+                  {"location", "marking"},
+                  {"guard", {{"exp", written(guard, true)}}},
                   {"rate", {{"exp", written(rate)}}}};
         add_destinations(a, code_.number(1), edge["destinations"]);
         edges.push_back(std::move(edge));
@@ -213,7 +229,9 @@ private:
         Id none_higher = code_.number(1);
         for (ActivityId first = net_.timed_count(), end = first; first < net_.activity_count(); first = end) {
             while (end < net_.activity_count() && net_.choice(end).priority == net_.choice(first).priority) ++end;
-            const auto weight = [&](ActivityId a) { return code_.choice(code_.enabled(a), code_.value_of(net_.choice(a).weight), code_.number(0)); };
+            const auto weight = [&](ActivityId a) {
+                return code_.choice(code_.enabled(a), code_.value_of(net_.choice(a).weight), code_.number(0));
+            };
             Id any = code_.number(0);
             Id total = any;
             for_each_activity(first, end, [&](ActivityId a) {
@@ -223,7 +241,8 @@ private:
             Json edge{{"location", "marking"}};
             for_each_activity(first, end, [&](ActivityId a) {
                 if (!edge.contains("guard")) edge["guard"]["exp"] = written(code_.both(none_higher, any), true);
-                add_destinations(a, end - first == 1 ? code_.number(1) : code_.operation(Op::divide, weight(a), total), edge["destinations"]);
+                add_destinations(a, end - first == 1 ? code_.number(1) : code_.operation(Op::divide, weight(a), total),
+                                 edge["destinations"]);
             });
             if (!code_.is(any, 0)) edges.push_back(std::move(edge));
             none_higher = code_.both(none_higher, code_.negation(any));

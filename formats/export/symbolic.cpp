@@ -21,7 +21,8 @@ SymbolicNet::SymbolicNet(const Net& net) : net_(net) {
 }
 
 SymbolicNet::Id SymbolicNet::intern(Node made, std::size_t operands) {
-    const auto [entry, is_new] = ids_.try_emplace({made.kind, made.op, made.value, made.operands}, static_cast<Id>(nodes_.size()));
+    const auto [entry, is_new] =
+        ids_.try_emplace({made.kind, made.op, made.value, made.operands}, static_cast<Id>(nodes_.size()));
     if (!is_new) return entry->second;
     if (nodes_.size() > most_symbolic_nodes) throw Misfit{"its code is too large as one expression"};
     for (std::size_t i = 0; i < operands; ++i) {
@@ -51,7 +52,8 @@ SymbolicNet::Id SymbolicNet::operation(Op op, Id a, Id b) {
     if ((op == Op::equal || op == Op::not_equal) && nodes_[a].type == Type::truth && is(b, 0))
         return op == Op::equal ? negation(a) : a;
     if ((op == Op::add && is(a, 0)) || (op == Op::multiply && is(a, 1))) return b;
-    if (((op == Op::add || op == Op::subtract) && is(b, 0)) || ((op == Op::multiply || op == Op::divide) && is(b, 1))) return a;
+    if (((op == Op::add || op == Op::subtract) && is(b, 0)) || ((op == Op::multiply || op == Op::divide) && is(b, 1)))
+        return a;
     if ((op >= Op::bit_and && op <= Op::shift_right) || op == Op::as_float || op == Op::gamma)
         throw Misfit{"JANI has no bit operations, float or gamma"};
     const bool is_real = op == Op::divide || op == Op::power || op >= Op::sqrt ||
@@ -64,7 +66,8 @@ SymbolicNet::Id SymbolicNet::truth(Id a) { return operation(Op::not_equal, a, nu
 
 SymbolicNet::Id SymbolicNet::negation(Id a) {
     if (nodes_[a].kind == Kind::number) return number(is(a, 0) ? 1 : 0);
-    return nodes_[a].kind == Kind::negation ? nodes_[a].operands[0] : intern({Kind::negation, Op::stop, 0, {a}, Type::truth}, 1);
+    return nodes_[a].kind == Kind::negation ? nodes_[a].operands[0]
+                                            : intern({Kind::negation, Op::stop, 0, {a}, Type::truth}, 1);
 }
 
 SymbolicNet::Id SymbolicNet::both(Id a, Id b) {
@@ -89,7 +92,9 @@ SymbolicNet::Id SymbolicNet::choice(Id condition, Id yes, Id no) {
     if (is(condition, 0)) return no;
     if (is(yes, 1) && is(no, 0)) return condition;
     if (is(yes, 0) && is(no, 1)) return negation(condition);
-    return intern({Kind::choice, Op::stop, 0, {condition, yes, no}, std::max({nodes_[yes].type, nodes_[no].type, Type::whole})}, 3);
+    return intern(
+        {Kind::choice, Op::stop, 0, {condition, yes, no}, std::max({nodes_[yes].type, nodes_[no].type, Type::whole})},
+        3);
 }
 
 SymbolicNet::Id SymbolicNet::read(const State& state, Slot slot) {
@@ -110,7 +115,8 @@ SymbolicNet::Id SymbolicNet::read(const State& state, Slot slot) {
 SymbolicNet::State SymbolicNet::run(Entry entry) {
     Waiting waiting{{entry, {number(1), {}}}};
     for (int steps = 0; !waiting.empty() && waiting.begin()->first != end_of_program; ++steps) {
-        if (steps > most_symbolic_steps) throw Misfit{"it has a loop whose length depends on the marking, or is very great"};
+        if (steps > most_symbolic_steps)
+            throw Misfit{"it has a loop whose length depends on the marking, or is very great"};
         auto next = waiting.extract(waiting.begin());
         step(next.key(), std::move(next.mapped()), waiting);
     }
@@ -125,7 +131,8 @@ void SymbolicNet::send(State state, Entry to, Waiting& waiting) {
     State& other = found->second;
     const Node& ours = nodes_[state.condition];
     const Node& theirs = nodes_[other.condition];
-    const bool are_sides = ours.kind == Kind::both && theirs.kind == Kind::both && ours.operands[0] == theirs.operands[0];
+    const bool are_sides =
+        ours.kind == Kind::both && theirs.kind == Kind::both && ours.operands[0] == theirs.operands[0];
     const Id tells_apart = are_sides ? ours.operands[1] : state.condition;
     for (const auto& written : other.memory) state.memory.try_emplace(written.first, read(state, written.first));
     for (const auto& [slot, value] : state.memory) {
@@ -141,7 +148,8 @@ void SymbolicNet::step(Entry at, State state, Waiting& waiting) {
     if (i.op == Op::stop) return send(std::move(state), end_of_program, waiting);
     if (i.op == Op::jump || i.op == Op::repeat) return send(std::move(state), at + i.target, waiting);
     if (i.op > Op::jump) {
-        const auto comparison = static_cast<Op>(static_cast<int>(Op::less) + static_cast<int>(i.op) - static_cast<int>(Op::jump_less));
+        const auto comparison =
+            static_cast<Op>(static_cast<int>(Op::less) + static_cast<int>(i.op) - static_cast<int>(Op::jump_less));
         const Id taken = operation(comparison, read(state, i.a), read(state, i.b));
         if (is(taken, 1)) return send(std::move(state), at + i.target, waiting);
         if (!is(taken, 0)) send({both(state.condition, taken), state.memory}, at + i.target, waiting);
@@ -168,7 +176,8 @@ void SymbolicNet::access(const Instruction& i, State& state) {
     }
     const bool is_known = nodes_[slot].kind == Kind::number;
     if (!is_known && !arrays_.contains(slot)) throw Misfit{"it chooses a replica by the marking"};
-    const Slot first = is_known ? static_cast<Slot>(std::clamp<double>(nodes_[slot].value, 0, static_cast<double>(net_.code.memory.size() - 1)))
+    const Slot first = is_known ? static_cast<Slot>(std::clamp<double>(
+                                      nodes_[slot].value, 0, static_cast<double>(net_.code.memory.size() - 1)))
                                 : arrays_[slot]->first;
     Id loaded = read(state, first);
     for (Slot each = first; each < first + (is_known ? 1 : arrays_[slot]->size); ++each) {
@@ -188,8 +197,10 @@ SymbolicNet::Id SymbolicNet::enabled(ActivityId a) {
         if (is(all, 0)) return all;
         const Id value = read({}, test.slot);
         const bool is_real = nodes_[value].type == Type::real;
-        if (test.low > -never) all = both(all, operation(Op::less_equal, number(is_real ? test.low : std::ceil(test.low)), value));
-        if (test.high < never) all = both(all, operation(Op::less_equal, value, number(is_real ? test.high : std::floor(test.high))));
+        if (test.low > -never)
+            all = both(all, operation(Op::less_equal, number(is_real ? test.low : std::ceil(test.low)), value));
+        if (test.high < never)
+            all = both(all, operation(Op::less_equal, value, number(is_real ? test.high : std::floor(test.high))));
     }
     const Formula& guard = net_.activities[a].guard;
     return guard.program != no_program ? both(all, truth(value_of(guard))) : all;
@@ -198,10 +209,13 @@ SymbolicNet::Id SymbolicNet::enabled(ActivityId a) {
 std::map<Slot, SymbolicNet::Id> SymbolicNet::effect_of(const Net::Case& option) {
     State state = run(option.effect);
     for (const Net::Move& move : option.moves.of(net_.moves)) {
-        const Id after = operation(move.tokens > 0 ? Op::add : Op::subtract, read(state, move.slot), number(std::abs(move.tokens)));
+        const Id after =
+            operation(move.tokens > 0 ? Op::add : Op::subtract, read(state, move.slot), number(std::abs(move.tokens)));
         state.memory[move.slot] = after;
     }
-    std::erase_if(state.memory, [&](const auto& entry) { return entry.first >= net_.place_slots || entry.second == read({}, entry.first); });
+    std::erase_if(state.memory, [&](const auto& entry) {
+        return entry.first >= net_.place_slots || entry.second == read({}, entry.first);
+    });
     return std::move(state.memory);
 }
 

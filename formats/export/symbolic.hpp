@@ -35,7 +35,9 @@ public:
     explicit SymbolicNet(const Net& net);
 
     [[nodiscard]] const Node& node(Id id) const { return nodes_[id]; }
-    [[nodiscard]] bool is(Id id, double value) const { return nodes_[id].kind == Kind::number && nodes_[id].value == value; }
+    [[nodiscard]] bool is(Id id, double value) const {
+        return nodes_[id].kind == Kind::number && nodes_[id].value == value;
+    }
     Id number(double value);
     Id operation(Op op, Id a, Id b);
     Id both(Id a, Id b);

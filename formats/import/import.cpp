@@ -21,7 +21,8 @@ constexpr std::array<std::string_view, 5> mobius_extensions{".san", ".cmp", ".pv
 
 // By the root's name, without parsing.
 FileKind kind_of(std::string_view bytes) {
-    if (const std::string_view start = bytes.substr(0, 400); start.find("<class id=\"Mobius.") != std::string_view::npos)
+    if (const std::string_view start = bytes.substr(0, 400);
+        start.find("<class id=\"Mobius.") != std::string_view::npos)
         return lower_cased(start).find(".advise") != std::string::npos ? FileKind::advise : FileKind::mobius;
     Problems ignored;
     // A bad byte is for the reader to report, and must not change which reader that is.
@@ -29,8 +30,8 @@ FileKind kind_of(std::string_view bytes) {
     if (text.starts_with("|0|") || text.starts_with("|256")) return FileKind::greatspn_net;
     if (const auto has = [&](std::string_view word) { return text.find(word) != std::string::npos; };
         !trim(text).starts_with('<')) {
-        if (trim(text).starts_with('{') || has("endmodule") || lower_cased(text).find("toplevel") != std::string::npos ||
-            has("lambda="))
+        if (trim(text).starts_with('{') || has("endmodule") ||
+            lower_cased(text).find("toplevel") != std::string::npos || has("lambda="))
             return FileKind::text;
         if (has("process ") && has("par")) return FileKind::modest;
     }
@@ -55,7 +56,8 @@ std::string_view advice_on(FileKind kind) {
             return "this is in GreatSPN's older .net and .def format; import it in GreatSPN's editor, and save it as a "
                    ".PNPRO project";
         case FileKind::oris:
-            return "this seems to be a net of ORIS, which is not read; draw it in sanedit, whose places, activities and "
+            return "this seems to be a net of ORIS, which is not read; draw it in sanedit, whose places, activities "
+                   "and "
                    "distributions match its own";
         case FileKind::advise:
             return "this seems to be an ADVISE model, which is not read, since its adversary plans ahead; model the "
@@ -118,14 +120,17 @@ std::optional<Model> import_text(std::string_view bytes, const std::string& file
     return source.locating_errors([&]() -> std::optional<Model> {
         const bool is_json = trim(source.text()).starts_with('{');
         const JsonValue root = is_json ? parse_json(source.text()) : JsonValue();
-        const bool is_tree = is_json ? root.find("toplevel") != nullptr : source.text().find("endmodule") == std::string::npos;
+        const bool is_tree =
+            is_json ? root.find("toplevel") != nullptr : source.text().find("endmodule") == std::string::npos;
         refuse_options_but(options, is_tree, !is_tree && !is_json);
         if (is_tree) {
             return galileo::translate(is_json ? galileo::read_json(root, source) : galileo::read_text(source),
                                       options.dialect, problems);
         }
-        if (is_json && root.find("jani-version") == nullptr) root.refuse("this JSON is neither JANI nor a fault tree of Storm's");
-        return is_json ? automata::read_jani(root, source, options, problems) : automata::read_prism(source, options, problems);
+        if (is_json && root.find("jani-version") == nullptr)
+            root.refuse("this JSON is neither JANI nor a fault tree of Storm's");
+        return is_json ? automata::read_jani(root, source, options, problems)
+                       : automata::read_prism(source, options, problems);
     });
 }
 

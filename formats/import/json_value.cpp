@@ -54,7 +54,8 @@ public:
         last_ = offset();
         return true;
     }
-    bool parse_error(std::size_t position, const std::string& /*token*/, const nlohmann::json::exception& error) override {
+    bool parse_error(std::size_t position, const std::string& /*token*/,
+                     const nlohmann::json::exception& error) override {
         const std::string_view what = error.what();
         const std::size_t reason = what.find(" - ");
         const std::string_view why = what.substr(reason != std::string_view::npos ? reason + 3 : what.find("] ") + 2);

@@ -54,7 +54,9 @@ Arc ModelParts::output_gate(const std::string& wanted, const std::string& statem
     return {notes(), Arc::Kind::output, {}, {}, {}, gate, {}};
 }
 
-Arc ModelParts::arc(Arc::Kind kind, const std::string& place) const { return {notes(), kind, code(place), {}, {}, {}, {}}; }
+Arc ModelParts::arc(Arc::Kind kind, const std::string& place) const {
+    return {notes(), kind, code(place), {}, {}, {}, {}};
+}
 
 Measure ModelParts::measure(Measure::Kind kind, const std::string& name) const {
     Measure made;
@@ -64,7 +66,8 @@ Measure ModelParts::measure(Measure::Kind kind, const std::string& name) const {
     return made;
 }
 
-void ModelParts::make_timed(Activity& activity, DistributionKind kind, const std::vector<std::string>& parameters) const {
+void ModelParts::make_timed(Activity& activity, DistributionKind kind,
+                            const std::vector<std::string>& parameters) const {
     activity.kind = Activity::Kind::timed;
     Distribution& law = activity.distribution.emplace(Distribution{notes(), kind, {}, {}});
     for (std::size_t i = 0; i < parameters.size(); ++i) law.parameters.at(i) = code(parameters[i]);

@@ -24,7 +24,8 @@ SourceText::SourceText(std::string_view bytes, const std::string& file) {
 Position SourceText::position_at(std::size_t offset) const {
     offset = std::min(offset, text_.size());
     Position position = marks_[offset / bytes_between_marks];
-    position.advance(std::string_view(text_).substr(offset - offset % bytes_between_marks, offset % bytes_between_marks));
+    position.advance(
+        std::string_view(text_).substr(offset - offset % bytes_between_marks, offset % bytes_between_marks));
     return position;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// What the tests of importing and exporting Petri nets share.
+// What the tests of importing and exporting share.
 
 #include <cmath>
 
@@ -21,16 +21,28 @@ inline Model imported(const std::filesystem::path& path, const ImportOptions& op
     return read_model(write_model(*model), "converted.xml", problems).value();
 }
 
-inline Model imported_text(const std::string& text) {
+inline Model imported_text(const std::string& text, const ImportOptions& options = {}) {
     const Workspace folder;
     folder.write("net", text);
-    return imported(folder.path("net"));
+    return imported(folder.path("net"), options);
 }
 
 inline std::string lines_of(const Problems& problems) {
     std::string lines;
     for (const Problem& problem : problems.in_file_order()) lines += to_string(problem) + "\n";
     return lines;
+}
+
+inline std::string warnings_of(const std::string& text, const ImportOptions& options = {}) {
+    Problems problems;
+    import_text(text, "file", options, problems);
+    return lines_of(problems);
+}
+
+/// The exact value of one of its own measures.
+inline double solved(const Model& model, const std::string& measure, Request request = {}) {
+    request.measures = {measure};
+    return solve_study(model, request, 10'000).at(0).estimate.value.value();
 }
 
 inline Model measuring(Model model, const std::string& measure) {

@@ -33,7 +33,8 @@ public:
     virtual void completing(UndoablePath& /*path*/, ActivityId /*a*/, std::uint32_t /*chosen_case*/, double /*now*/) {}
     /// In each stable marking; the places have changed since `before`.
     virtual void arrived(const UndoablePath& /*path*/, const UndoablePath::Mark& /*before*/) {}
-    /// In each marking at an instant's time, with how much the path counts; without a horizon, times the length of stay.
+    /// In each marking at an instant's time, with how much the path counts; without a horizon, times the length of
+    /// stay.
     virtual void dwell(UndoablePath& /*path*/, double /*weight*/) {}
     virtual void earn(UndoablePath& path, const Earning& earning) = 0;
 };

@@ -67,10 +67,11 @@ private:
             };
             if (std::ranges::equal(first, after(choices[i], places, depth), agree)) continue;
             throw InputError(
-                fmt::format("the model is nondeterministic: in the state ({}) it may take {} or {}, which lead to different "
-                            "states; give them guards or probabilities that settle it",
-                            net_.marking_text(places), quote(net_.details[choices[0]].name),
-                            quote(net_.details[choices[i]].name)),
+                fmt::format(
+                    "the model is nondeterministic: in the state ({}) it may take {} or {}, which lead to different "
+                    "states; give them guards or probabilities that settle it",
+                    net_.marking_text(places), quote(net_.details[choices[0]].name),
+                    quote(net_.details[choices[i]].name)),
                 net_.details[choices[i]].position);
         }
         return landings_[number] = first;

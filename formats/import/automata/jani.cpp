@@ -37,13 +37,15 @@ public:
         if (const JsonValue& type = root_.at("type"); !is_ma_ && type.text != "ctmc")
             type.refuse("models of the type " + quote(type.text) + " are not supported; only 'ctmc' and 'ma' are");
         if (const JsonValue* name = root_.find("name")) out_.model.name = Text(name->string());
-        for (const JsonValue& constant : root_.list("constants")) declare(constant, global_, "").term = {fresh(constant)};
+        for (const JsonValue& constant : root_.list("constants"))
+            declare(constant, global_, "").term = {fresh(constant)};
         declare_all(root_, global_, "");
         for (const JsonValue& constant : root_.list("constants")) add_constant(constant);
         for (const JsonValue& element : root_.at("system").list("elements")) add_element(element);
         define_all(root_, global_);
         for (Element& element : elements_) define_all(*element.automaton, element.scope);
-        for (std::size_t i = 0; i < elements_.size(); ++i) add_edges(elements_[i], root_.at("system").list("elements")[i]);
+        for (std::size_t i = 0; i < elements_.size(); ++i)
+            add_edges(elements_[i], root_.at("system").list("elements")[i]);
         add_properties(add_moves(moves(), out_));
         return out_.finish();
     }
@@ -90,8 +92,10 @@ private:
                 add_place(variable, name, scope);
             }
         }
-        if (const JsonValue* initial = holder.find("restrict-initial"); initial != nullptr && initial->at("exp").text != "true")
-            problems_.warning(source_.position_at(initial->offset), "'restrict-initial' is left out; the initial values count");
+        if (const JsonValue* initial = holder.find("restrict-initial");
+            initial != nullptr && initial->at("exp").text != "true")
+            problems_.warning(source_.position_at(initial->offset),
+                              "'restrict-initial' is left out; the initial values count");
     }
 
     void add_place(const JsonValue& source, JaniScope::Name& name, const JaniScope& scope) {
@@ -106,7 +110,8 @@ private:
         name.term = {variable.name};
         if (base == "bool") variable.low = {"0"};
         for (const auto& [key, bound] : {std::pair{"lower-bound", &variable.low}, {"upper-bound", &variable.high}}) {
-            if (const JsonValue* given = is_bounded ? type->find(key) : nullptr) *bound = expressions_.translate(*given, scope);
+            if (const JsonValue* given = is_bounded ? type->find(key) : nullptr)
+                *bound = expressions_.translate(*given, scope);
         }
         const JsonValue& initial = source.at("initial-value");
         if (!is_array) return (void)add_variable(variable, expressions_.translate(initial, scope).text, out_);
@@ -117,10 +122,13 @@ private:
     void add_element(const JsonValue& source) {
         const std::vector<JsonValue>& automata = root_.list("automata");
         const std::string& wanted = source.at("automaton").string();
-        const auto found = std::ranges::find_if(automata, [&](const JsonValue& a) { return a.at("name").string() == wanted; });
+        const auto found =
+            std::ranges::find_if(automata, [&](const JsonValue& a) { return a.at("name").string() == wanted; });
         if (found == automata.end()) source.refuse("no automaton is named " + quote(wanted));
-        edges_ += 1 + automata.size() + found->list("edges").size() + found->list("locations").size() + found->list("variables").size();
-        if (edges_ > most_jani_edges) source.refuse(fmt::format("the system has more than {} edges and locations", most_jani_edges));
+        edges_ += 1 + automata.size() + found->list("edges").size() + found->list("locations").size() +
+                  found->list("variables").size();
+        if (edges_ > most_jani_edges)
+            source.refuse(fmt::format("the system has more than {} edges and locations", most_jani_edges));
         Element& element = elements_.emplace_back(Element{&*found, element_names_.fresh(wanted), {&global_}});
         declare_all(*found, element.scope, element.name + "_");
         for (const JsonValue& location : found->list("locations")) {
@@ -145,7 +153,8 @@ private:
 
     static Term number_of(const Element& element, const JsonValue& location) {
         const auto found = element.locations.find(location.string());
-        if (found == element.locations.end()) location.refuse("the automaton has no location named " + quote(location.text));
+        if (found == element.locations.end())
+            location.refuse("the automaton has no location named " + quote(location.text));
         return {std::to_string(found->second)};
     }
 
@@ -196,8 +205,9 @@ private:
             if (!name.variable) ref.refuse("this is no variable that can be assigned to");
             const JsonValue* round = assignment.find("index");
             destination.assignments.push_back(
-                {*name.variable, is_element ? std::optional(expressions_.translate(ref.at("index"), scope)) : std::nullopt,
-                 value, round != nullptr ? plain_number(round->text).value_or(0) : 0});
+                {*name.variable,
+                 is_element ? std::optional(expressions_.translate(ref.at("index"), scope)) : std::nullopt, value,
+                 round != nullptr ? plain_number(round->text).value_or(0) : 0});
         }
     }
 
@@ -207,7 +217,8 @@ private:
                   joined(is_at(element, source.at("location")), "&&", wrapped(source, "guard", "true", scope))};
         if (source.find("rate") != nullptr || !is_ma_) edge.rate = wrapped(source, "rate", "1", scope);
         for (const JsonValue& target : source.list("destinations")) {
-            Destination& destination = edge.destinations.emplace_back(Destination{wrapped(target, "probability", "1", scope)});
+            Destination& destination =
+                edge.destinations.emplace_back(Destination{wrapped(target, "probability", "1", scope)});
             add_assignments(source, scope, destination);
             add_assignments(target, scope, destination);
             const Term number = number_of(element, target.at("location"));
@@ -232,7 +243,8 @@ private:
             const Destination& only = edge.destinations[0];
             const auto moves = [&](const Assignment& a) { return a.variable.name == element.location.name; };
             if (element.location.name.empty() || !edge.guard.is(is_at(element, given.at("location")).text) ||
-                edge.destinations.size() > 1 || !only.transients.empty() || !std::ranges::all_of(only.assignments, moves)) {
+                edge.destinations.size() > 1 || !only.transients.empty() ||
+                !std::ranges::all_of(only.assignments, moves)) {
                 element.edges[action].push_back(std::move(edge));
                 continue;
             }
@@ -259,7 +271,8 @@ private:
     void follow_table(Edge& edge, const std::map<std::string, std::string>& targets, const Element& element) {
         std::vector<std::string> lines;
         lines.reserve(targets.size() + 1);
-        for (const auto& [from, to] : targets) lines.push_back(fmt::format("if ({} == {}) return {};", element.location.name, from, to));
+        for (const auto& [from, to] : targets)
+            lines.push_back(fmt::format("if ({} == {}) return {};", element.location.name, from, to));
         lines.emplace_back("return -1;");
         out_.position = edge.position;
         const std::string next = out_.names.fresh(element.name + "_next");

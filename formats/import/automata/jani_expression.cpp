@@ -61,9 +61,10 @@ Term JaniExpressions::operation(const JsonValue& expression, const JaniScope& sc
 
 Term JaniExpressions::binary(const std::string& op, Term left, const Term& right, const JsonValue& where) {
     static const std::map<std::string_view, std::string_view> symbols{
-        {"+", "+"}, {"-", "-"}, {"*", "*"},  {"/", "/"}, {"=", "=="}, {"≠", "!="},
+        {"+", "+"}, {"-", "-"},  {"*", "*"}, {"/", "/"},  {"=", "=="}, {"≠", "!="},
         {"<", "<"}, {"≤", "<="}, {">", ">"}, {"≥", ">="}, {"∧", "&&"}, {"∨", "||"}};
-    if (const auto symbol = symbols.find(op); symbol != symbols.end()) return joined(std::move(left), symbol->second, right);
+    if (const auto symbol = symbols.find(op); symbol != symbols.end())
+        return joined(std::move(left), symbol->second, right);
     if (op == "⇒") return joined(negated(left), "||", right);
     if (op == "%") return arithmetic_.modulo(left, right);
     if (op == "log") return Arithmetic::logarithm(left, right);
@@ -93,7 +94,8 @@ Term JaniExpressions::element(const JsonValue& array, const Term& index, const J
     for (std::size_t i = 0; i + 1 < listed.size(); ++i) {
         const Term value = translate(listed[i], scope);
         text_ += index.text.size();
-        if (!value.is(last.text)) text += joined(index, "==", {std::to_string(i)}).text + " ? " + value.at(Term::either) + " : ";
+        if (!value.is(last.text))
+            text += joined(index, "==", {std::to_string(i)}).text + " ? " + value.at(Term::either) + " : ";
     }
     return text.empty() ? last : Term{text + last.text, Term::choice};
 }

@@ -31,7 +31,8 @@ public:
 
     Term translate(const JsonValue& expression, const JaniScope& scope);
     /// With the transient variables as they are during one step. Nothing if it reads none that the step sets.
-    std::optional<Term> during(const Transients& step, const JsonValue& expression, const JaniScope& scope, bool always);
+    std::optional<Term> during(const Transients& step, const JsonValue& expression, const JaniScope& scope,
+                               bool always);
     /// Of an array: its length, and the value of the element at `index`.
     std::pair<Term, Term> elements_of(const JsonValue& array, const JaniScope& scope);
 

@@ -31,8 +31,8 @@ std::string JaniProperties::add(const std::string& name, const JsonValue& expres
             expression.refuse("only the value in the initial state can be asked for");
         query = &expression.at("values");
     }
-    const bool compares = !is_query(*query) && query->kind == JsonValue::Kind::object && query->find("left") != nullptr &&
-                          query->at("right").kind != JsonValue::Kind::object;
+    const bool compares = !is_query(*query) && query->kind == JsonValue::Kind::object &&
+                          query->find("left") != nullptr && query->at("right").kind != JsonValue::Kind::object;
     if (compares) query = &query->at("left");
     if (!is_query(*query)) query->refuse("it asks for no probability, expectation or long-run value");
     const char kind = op_of(*query)[0];

@@ -49,7 +49,8 @@ private:
         }
         const std::vector<Destination> outcomes = outcomes_of(edges);
         if (guard.is("false")) return;
-        Activity activity = out_.activity(move.name, guard, outcomes.size() == 1 ? code_of(outcomes[0].assignments) : "");
+        Activity activity =
+            out_.activity(move.name, guard, outcomes.size() == 1 ? code_of(outcomes[0].assignments) : "");
         if (rate) out_.make_timed(activity, DistributionKind::exponential, {rate->text});
         Step& step = steps.emplace_back(Step{activity.name.value, move.action, {}});
         text_ += guard.text.size() + rate.value_or(Term()).text.size();
@@ -103,7 +104,9 @@ private:
         std::set<std::string> targets;
         for (Assignment& assignment : round) {
             for (Term* term : {&assignment.value, assignment.index ? &*assignment.index : nullptr}) {
-                const auto is_changed = [&](const Token& token) { return changed.contains(token.text) || token.text == "("; };
+                const auto is_changed = [&](const Token& token) {
+                    return changed.contains(token.text) || token.text == "(";
+                };
                 if (term == nullptr || changed.empty() || !reads_any(*term, is_changed)) continue;
                 const std::string local = out_.names.fresh("next_" + assignment.variable.name);
                 lines.push_back(fmt::format("double {} = {};", local, term->text));
@@ -121,7 +124,8 @@ private:
     static bool reads_any(const Term& term, Predicate holds) {
         const std::vector<Token> tokens = tokens_in(term.text);
         for (std::size_t i = 0; i < tokens.size(); ++i) {
-            if (tokens[i].kind == Token::Kind::name && (holds(tokens[i]) || (i + 1 < tokens.size() && holds(tokens[i + 1]))))
+            if (tokens[i].kind == Token::Kind::name &&
+                (holds(tokens[i]) || (i + 1 < tokens.size() && holds(tokens[i + 1]))))
                 return true;
         }
         return false;
@@ -142,12 +146,15 @@ private:
         const auto check = [&](const std::optional<Term>& bound, std::string_view symbol, double sign) {
             const std::optional<double> limit = bound ? plain_number(bound->text) : std::nullopt;
             if (bound && !(value && limit && sign * (*value - *limit) >= 0))
-                checks.push_back(joined(rises || falls ? joined(target, rises ? "+" : "-", {"1"}) : assignment.value, symbol, *bound));
+                checks.push_back(joined(rises || falls ? joined(target, rises ? "+" : "-", {"1"}) : assignment.value,
+                                        symbol, *bound));
         };
-        if (!rises && !(assignment.variable.low && assignment.variable.low->is("0"))) check(assignment.variable.low, ">=", 1);
+        if (!rises && !(assignment.variable.low && assignment.variable.low->is("0")))
+            check(assignment.variable.low, ">=", 1);
         if (!falls) check(assignment.variable.high, "<=", -1);
         if (!checks.empty()) lines.push_back(fmt::format("assert({});", all_hold(checks).text));
-        lines.push_back(target.text + (rises || falls ? std::string(2, rises ? '+' : '-') : " = " + assignment.value.text) + ";");
+        lines.push_back(target.text +
+                        (rises || falls ? std::string(2, rises ? '+' : '-') : " = " + assignment.value.text) + ";");
     }
 
     ModelParts& out_;
@@ -176,10 +183,14 @@ Term Arithmetic::call(const std::string& wanted, const std::string& parameters, 
     return called(defined_[wanted], arguments);
 }
 
-Term Arithmetic::modulo(const Term& a, const Term& b) { return call("modulo", "a, b", "return a - b * floor(a / b);", {a, b}); }
+Term Arithmetic::modulo(const Term& a, const Term& b) {
+    return call("modulo", "a, b", "return a - b * floor(a / b);", {a, b});
+}
 
 Term Arithmetic::sign(const Term& a) { return call("sign", "a", "return (a > 0) - (a < 0);", {a}); }
 
-Term Arithmetic::logarithm(const Term& a, const Term& base) { return joined(called("log", {a}), "/", called("log", {base})); }
+Term Arithmetic::logarithm(const Term& a, const Term& base) {
+    return joined(called("log", {a}), "/", called("log", {base}));
+}
 
 }  // namespace san::automata

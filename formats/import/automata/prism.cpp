@@ -63,7 +63,8 @@ private:
 
     PrismCursor open(const SourceText& source) { return {&source, &tokens_.emplace_back(prism_tokens(source))}; }
 
-    std::string declare(const PrismCursor& where, const std::string& name, const std::string& wanted, bool is_function) {
+    std::string declare(const PrismCursor& where, const std::string& name, const std::string& wanted,
+                        bool is_function) {
         std::string ours = out_.names.fresh(wanted);
         if (!expressions_.names.emplace(name, is_function ? called(ours, {}) : Term{ours}).second)
             where.refuse(quote(name) + " is declared twice");
@@ -77,7 +78,8 @@ private:
         if (is_constant && (in.at("int") || in.at("double") || in.at("bool"))) in.take();
         const PrismCursor start = in;
         const std::string name = in.expect(kind == "label" ? TokenKind::quoted : TokenKind::name, "a name");
-        definitions_.push_back({declare(start, kind == "label" ? '"' + name + '"' : name, name, !is_constant), is_constant, in});
+        definitions_.push_back(
+            {declare(start, kind == "label" ? '"' + name + '"' : name, name, !is_constant), is_constant, in});
         if (!is_constant) in.expect("=");
         if (kind == "formula") expressions_.formulas[name] = in;
         in.skip_past(";");
@@ -110,7 +112,8 @@ private:
 
     void survey_module(PrismCursor& in) {
         std::string name = in.expect(TokenKind::name, "the module's name");
-        if (!module_numbers_.emplace(name, modules_.size()).second) in.refuse("module " + quote(name) + " is declared twice");
+        if (!module_numbers_.emplace(name, modules_.size()).second)
+            in.refuse("module " + quote(name) + " is declared twice");
         const bool renames = in.accept("=");
         Module& module = modules_.emplace_back(Module{std::move(name), in});
         if (renames) {
@@ -124,7 +127,8 @@ private:
             } while (in.accept(","));
             in.expect("]");
         }
-        for (; !renames && !in.at("endmodule"); in.skip_past(";")) (in.at("[") ? module.commands : module.variables).push_back(in);
+        for (; !renames && !in.at("endmodule"); in.skip_past(";"))
+            (in.at("[") ? module.commands : module.variables).push_back(in);
         module.length = in.next - module.in.next;
         in.expect("endmodule");
     }
@@ -174,7 +178,8 @@ private:
         out_.position = in.position();
         const Term value = in.accept("=") ? expressions_.read(in) : Term();
         in.expect(";");
-        definition.is_constant ? out_.add_parameter(definition.name, value.text) : (void)out_.define(definition.name, value);
+        definition.is_constant ? out_.add_parameter(definition.name, value.text)
+                               : (void)out_.define(definition.name, value);
     }
 
     void add_place(PrismCursor in) {
@@ -205,7 +210,8 @@ private:
             const Term guard = expressions_.read(in);
             in.expect("->");
             do {
-                const bool has_rate = !(in.at("(") && in.at("'", 2)) && !(in.at("true") && (in.at(";", 1) || in.at("+", 1)));
+                const bool has_rate =
+                    !(in.at("(") && in.at("'", 2)) && !(in.at("true") && (in.at(";", 1) || in.at("+", 1)));
                 const Term rate = has_rate ? expressions_.read(in) : Term{"1"};
                 if (has_rate) in.expect(":");
                 edges.push_back({position, guard, rate, {update(in)}});
@@ -243,7 +249,8 @@ private:
         std::map<std::string, std::size_t> numbers;
         for (const Module& module : modules_) {
             for (const auto& [name, edges] : module.edges) {
-                const std::size_t number = name.empty() ? all.size() : numbers.try_emplace(name, all.size()).first->second;
+                const std::size_t number =
+                    name.empty() ? all.size() : numbers.try_emplace(name, all.size()).first->second;
                 if (number == all.size()) all.push_back({name.empty() ? module.name + "_moves" : name, name, {}});
                 all[number].participants.push_back(&edges);
             }
@@ -263,7 +270,8 @@ private:
             in.expect(";");
         }
         for (std::size_t i = 0; i < steps.size() && !by_action.empty(); ++i) {
-            if (by_action.contains(steps[i].action)) reward.impulses.emplace_back(steps[i].activity, by_action[steps[i].action]);
+            if (by_action.contains(steps[i].action))
+                reward.impulses.emplace_back(steps[i].activity, by_action[steps[i].action]);
         }
         return {name, reward};
     }
@@ -272,9 +280,10 @@ private:
         out_.position = property.in.position();
         try {
             if (!add_prism_property(property.name, property.in, expressions_, rewards, out_)) return;
-            problems_.warning(out_.position, fmt::format("measure {} gives the value, and leaves the comparison with its "
-                                                         "bound to you",
-                                                         quote(property.name)));
+            problems_.warning(out_.position,
+                              fmt::format("measure {} gives the value, and leaves the comparison with its "
+                                          "bound to you",
+                                          quote(property.name)));
         } catch (const InputError& error) {
             if (property.must_be_read) throw;
             refuse_property(property.name, error.problems()[0].message, error.problems()[0].position, problems_);

@@ -37,7 +37,8 @@ std::size_t number_length(std::string_view text) {
 
 PrismToken token_at(std::string_view text, std::size_t at) {
     const std::string_view rest = text.substr(at);
-    if (const std::size_t length = number_length(rest); length > 0) return {PrismToken::Kind::number, rest.substr(0, length), at};
+    if (const std::size_t length = number_length(rest); length > 0)
+        return {PrismToken::Kind::number, rest.substr(0, length), at};
     if (is_in_name(rest[0]))
         return {PrismToken::Kind::name, {rest.begin(), std::ranges::find_if_not(rest, is_in_name)}, at};
     if (rest[0] == '"') {
@@ -61,7 +62,8 @@ Term combined(Term left, std::string_view symbol, const Term& right) {
 class Deeper {
 public:
     Deeper(int& depth, const PrismCursor& in) : depth_(depth) {
-        if (depth >= deepest_prism_nesting) in.refuse("this nests too deep, or a formula is defined in terms of itself");
+        if (depth >= deepest_prism_nesting)
+            in.refuse("this nests too deep, or a formula is defined in terms of itself");
         ++depth;
     }
     Deeper(const Deeper&) = delete;
@@ -114,7 +116,8 @@ void PrismCursor::skip_past(std::string_view text) {
 }
 
 void PrismCursor::refuse_expecting(std::string_view wanted) const {
-    refuse(fmt::format("expected {} but found {}", wanted, at(PrismToken::Kind::end) ? "nothing more" : quote(peek().text)));
+    refuse(fmt::format("expected {} but found {}", wanted,
+                       at(PrismToken::Kind::end) ? "nothing more" : quote(peek().text)));
 }
 
 std::string PrismExpressions::renamed(const std::string& name) const {
@@ -143,7 +146,8 @@ Term PrismExpressions::binary(PrismCursor& in, std::size_t level) {
     const auto is_next = [&](std::string_view symbol) { return !symbol.empty() && in.at(symbol); };
     for (int count = 0; std::ranges::any_of(prism_operators[level], is_next); ++count) {
         // Each of these puts all before it in brackets.
-        if (level != 2 && level != 3 && level < level_of_sums && count > deepest_prism_nesting) in.refuse("this nests too deep");
+        if (level != 2 && level != 3 && level < level_of_sums && count > deepest_prism_nesting)
+            in.refuse("this nests too deep");
         const std::string symbol = in.take();
         left = combined(std::move(left), symbol, binary(in, level + 1));
     }
@@ -182,7 +186,8 @@ Term PrismExpressions::named(PrismCursor& in) {
     if (found != names.end()) return found->second;
     if (name.size() == 1 && std::string_view("PSREA").find(name) != std::string_view::npos)
         start.refuse("operators within an expression are not supported");
-    start.refuse(fmt::format("no {} named {}", is_label ? "label" : "constant, variable or formula", quote(renamed(name))));
+    start.refuse(
+        fmt::format("no {} named {}", is_label ? "label" : "constant, variable or formula", quote(renamed(name))));
 }
 
 Term PrismExpressions::call(PrismCursor& in, std::string function) {

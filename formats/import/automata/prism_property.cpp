@@ -95,7 +95,8 @@ private:
     void close() {
         if (in_.at("{")) in_.refuse("filters are not supported");
         in_.expect("]");
-        if (in_.at(PrismToken::Kind::symbol) && !in_.at(";")) in_.refuse("only a single P, S or R operator is supported");
+        if (in_.at(PrismToken::Kind::symbol) && !in_.at(";"))
+            in_.refuse("only a single P, S or R operator is supported");
     }
 
     PrismCursor in_;

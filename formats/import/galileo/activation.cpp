@@ -50,7 +50,8 @@ public:
         for (const NodeId n : tree.order) {
             const NodeId module = sets_.find_set(n);
             ++sizes_[module];
-            if (tree.users_of(n).empty() || module == sets_.find_set(tree.top) || heads_.emplace(module, n).second) continue;
+            if (tree.users_of(n).empty() || module == sets_.find_set(tree.top) || heads_.emplace(module, n).second)
+                continue;
             throw InputError(fmt::format("the spares {} and {} overlap, which only the dialect 'dftcalc' allows",
                                          quote(tree.nodes[n].name.value), quote(tree.nodes[heads_[module]].name.value)),
                              tree.nodes[n].name.position);
@@ -63,14 +64,16 @@ public:
             const NodeId module = sets_.find_set(n);
             if (!heads_.contains(module)) return Term{"true"};
             // A module that holds its own gate is met before that gate has been seen.
-            if (!of_module.contains(module)) of_module[module] = {out_.names.fresh(tree_.names[heads_[module]] + "_active")};
+            if (!of_module.contains(module))
+                of_module[module] = {out_.names.fresh(tree_.names[heads_[module]] + "_active")};
             return of_module[module];
         };
         for (auto n = tree_.order.rbegin(); n != tree_.order.rend(); ++n) {
             const NodeId module = sets_.find_set(*n);
             if (!heads_.contains(module) || heads_[module] != *n) continue;
             std::vector<Term> ways;
-            for (const NodeId user : tree_.users_of(*n)) ways.push_back(activates(tree_, gates_, user, *n, of_node(user)));
+            for (const NodeId user : tree_.users_of(*n))
+                ways.push_back(activates(tree_, gates_, user, *n, of_node(user)));
             const Term used = any_holds(ways);
             const bool is_single = sizes_[module] == 1 && tree_.is(*n, Node::Kind::event);
             if ((is_single || used.is("true")) && of_module.emplace(module, used).second) continue;

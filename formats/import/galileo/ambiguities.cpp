@@ -21,7 +21,8 @@ public:
         for (auto n = tree_.order.rbegin(); n != tree_.order.rend(); ++n) {
             const std::vector<NodeId>& children = tree_.children[*n];
             for (std::size_t i = 0; i < children.size(); ++i) {
-                if (may_be_dormant[*n] || (i > 0 && tree_.is(*n, Node::Kind::spare))) may_be_dormant[children[i]] = true;
+                if (may_be_dormant[*n] || (i > 0 && tree_.is(*n, Node::Kind::spare)))
+                    may_be_dormant[children[i]] = true;
             }
             if (may_be_dormant[*n] && tree_.nodes[*n].has("lambda") && !tree_.nodes[*n].has("dorm"))
                 differ(*n, "is a spare without 'dorm', which is then 1 in Storm and 0 in DFTCalc");
@@ -76,7 +77,8 @@ private:
                 if (by_events && is_shared(event)) return true;
                 for (const NodeId other : tree_.listed_by[event]) {
                     const NodeId trigger = tree_.children[other][0];
-                    if (tree_.nodes[other].is_dependency() && trigger != event && is_shared(tree_.nodes.size() + trigger))
+                    if (tree_.nodes[other].is_dependency() && trigger != event &&
+                        is_shared(tree_.nodes.size() + trigger))
                         return true;
                 }
             }

@@ -105,7 +105,8 @@ void CheckedTree::link(NodeId n) {
         if (!list.empty() && list.back() == n && node.kind != Node::Kind::vote)
             error(node, "it lists " + quote(nodes[child].name.value) + " twice");
         list.push_back(n);
-        if (!nodes[child].has_state()) error(node, "it lists " + quote(nodes[child].name.value) + ", which never fails");
+        if (!nodes[child].has_state())
+            error(node, "it lists " + quote(nodes[child].name.value) + ", which never fails");
     }
 }
 
@@ -132,12 +133,13 @@ void CheckedTree::check_node(NodeId n) const {
 }
 
 void CheckedTree::check_event(const Node& event) const {
-    static const std::vector<std::string> known{"lambda", "dorm", "phases", "prob", "shape", "rate", "mean", "stddev",
-                                                "res", "repair", "interval", "cov", "repl", "transient", "ext_failpdf",
-                                                "ext_dormpdf", "ext_repairpdf"};
+    static const std::vector<std::string> known{
+        "lambda", "dorm",     "phases", "prob", "shape",     "rate",        "mean",        "stddev",       "res",
+        "repair", "interval", "cov",    "repl", "transient", "ext_failpdf", "ext_dormpdf", "ext_repairpdf"};
     for (const auto& [key, value] : event.values) {
         if (std::ranges::count(known, key) == 0)
-            problems_.error(value.position, "the attribute " + quote(key) + " is not supported" + did_you_mean(key, known));
+            problems_.error(value.position,
+                            "the attribute " + quote(key) + " is not supported" + did_you_mean(key, known));
         const double number = plain_number(value.value).value_or(-1);
         if (key == "repl" && number != 1) error(event, "'repl' above 1 is not supported; list each copy");
         if ((key == "cov" && number != 1) || (key == "res" && number != 0 && dialect != Dialect::dftcalc))

@@ -27,7 +27,9 @@ Events::Events(const CheckedTree& tree, Gates& gates, ModelParts& out, Problems&
             return out.add_place(out.names.fresh(tree.names[n] + suffix)).name.value;
         };
         if (node.kind == Node::Kind::seq || node.kind == Node::Kind::mutex) add_restriction(n);
-        const auto is_repairable = [&](NodeId child) { return tree.is(child, Node::Kind::event) && tree.is_repairable(child); };
+        const auto is_repairable = [&](NodeId child) {
+            return tree.is(child, Node::Kind::event) && tree.is_repairable(child);
+        };
         if (node.kind == Node::Kind::inspection && std::ranges::any_of(tree.children[n], is_repairable))
             alerted_[n] = place("_alerted");
         if (node.kind != Node::Kind::event) continue;
@@ -35,7 +37,8 @@ Events::Events(const CheckedTree& tree, Gates& gates, ModelParts& out, Problems&
         State& state = states_[n];
         if (node.value("phases", "1") != "1") state.stage = place("_stage");
         if (node.has("prob") && node.has("lambda")) state.immune = place("_immune");
-        if ((node.has("repair") && !listing(n, Node::Kind::inspection).empty()) || !listing(n, Node::Kind::repair_box).empty())
+        if ((node.has("repair") && !listing(n, Node::Kind::inspection).empty()) ||
+            !listing(n, Node::Kind::repair_box).empty())
             state.in_repair = place("_in_repair");
         if (node.has("transient")) state.allowed.push_back(gates.failed_after(tree.top, n));
     }
@@ -63,7 +66,8 @@ void Events::add_restriction(NodeId restriction) {
         std::vector<Term>& allowed = states_[event].allowed;
         if (tree_.is(restriction, Node::Kind::mutex)) allowed.push_back(joined(joined(after, "+", "0"), "<=", {"1"}));
         for (std::size_t i = 1; i < children.size() && tree_.is(restriction, Node::Kind::seq); ++i) {
-            if (!after[i].is(gates_.failed(children[i]).text)) allowed.push_back(any_holds({negated(after[i]), after[i - 1]}));
+            if (!after[i].is(gates_.failed(children[i]).text))
+                allowed.push_back(any_holds({negated(after[i]), after[i - 1]}));
         }
     }
 }
@@ -104,7 +108,8 @@ void Events::add_first_draw(NodeId event) {
         throw InputError("an event that is failed from the start cannot be under a 'seq' or a 'mutex'", out_.position);
     const std::string undrawn = out_.add_place(out_.names.fresh(tree_.names[event] + "_undrawn"), "1").name.value;
     Activity draw = out_.activity(tree_.names[event] + "_drawn", {"true"});
-    draw.priority = out_.code(std::to_string(of_first_draws + std::ssize(tree_.nodes) - static_cast<std::int64_t>(event)));
+    draw.priority =
+        out_.code(std::to_string(of_first_draws + std::ssize(tree_.nodes) - static_cast<std::int64_t>(event)));
     draw.inputs.push_back(out_.arc(Arc::Kind::input, undrawn));
     draw.cases = {{out_.notes(), out_.code(chance), {out_.arc(Arc::Kind::output, tree_.names[event])}},
                   {out_.notes(), out_.code(complement(term_of(chance)).text), {}}};
@@ -117,7 +122,8 @@ void Events::add_stages(NodeId event, const Term& active, const Term& has_turn) 
     const std::string dorm = node.value("dorm", tree_.dialect == Dialect::storm ? "1" : "0");
     const bool is_cold = plain_number(dorm) == 0;
     const Term lambda = term_of(node.value("lambda"));
-    const Term rate = is_cold || plain_number(dorm) == 1 ? lambda : chosen(active, lambda, joined(lambda, "*", term_of(dorm)));
+    const Term rate =
+        is_cold || plain_number(dorm) == 1 ? lambda : chosen(active, lambda, joined(lambda, "*", term_of(dorm)));
     const Term runs = all_hold({has_turn, is_cold ? active : Term{"true"}});
     const Term stage{states_[event].stage};
     const std::optional<double> phases = plain_number(node.value("phases", "1"));
@@ -143,19 +149,22 @@ void Events::add_outcomes(Activity& activity, NodeId event, const Term& is_first
     const State& state = states_[event];
     std::vector<Arc> goes_on{out_.arc(Arc::Kind::output, is_last ? tree_.names[event] : state.stage)};
     if (const std::string code = alerts(event); !code.empty() && (is_last || node.has("interval"))) {
-        const std::string when = is_last ? "" : fmt::format("if ({} == {}) ", state.stage, operand(node.value("interval")));
+        const std::string when =
+            is_last ? "" : fmt::format("if ({} == {}) ", state.stage, operand(node.value("interval")));
         goes_on.push_back(out_.output_gate(activity.name.value + "_alert", is_last ? code : when + "{ " + code + " }"));
     }
     Term chance{"1"};
     if (!state.immune.empty() && !is_first.is("false")) {
         chance = chosen(is_first, term_of(node.value("prob")), {"1"});
-        activity.cases.push_back({out_.notes(), out_.code(complement(chance).text), {out_.arc(Arc::Kind::output, state.immune)}});
+        activity.cases.push_back(
+            {out_.notes(), out_.code(complement(chance).text), {out_.arc(Arc::Kind::output, state.immune)}});
     }
     if (is_last && tree_.dialect == Dialect::dftcalc && plain_number(node.value("res", "0")) != 0) {
         const Term restored = term_of(node.value("res"));
         activity.cases.push_back({out_.notes(), out_.code(joined(chance, "*", restored).text), {}});
         if (!state.stage.empty())
-            activity.cases.back().outputs.push_back(out_.output_gate(tree_.names[event] + "_as_new", state.stage + " = 0;"));
+            activity.cases.back().outputs.push_back(
+                out_.output_gate(tree_.names[event] + "_as_new", state.stage + " = 0;"));
         chance = joined(chance, "*", complement(restored));
     }
     if (activity.cases.empty()) return (void)(activity.outputs = std::move(goes_on));
@@ -190,14 +199,17 @@ void Events::add_general_life(NodeId event, const Term& active, const Term& has_
 void Events::set_law(Activity& activity, const Text& law) const {
     using enum DistributionKind;
     static const std::map<std::string, DistributionKind> kinds{
-        {"exponential", exponential}, {"erlang", erlang}, {"weibull", weibull}, {"rayleigh", weibull}, {"gamma", gamma},
-        {"lognormal", lognormal},     {"normal", normal}, {"uniform", uniform}, {"dirac", deterministic}};
+        {"exponential", exponential}, {"erlang", erlang},   {"weibull", weibull},
+        {"rayleigh", weibull},        {"gamma", gamma},     {"lognormal", lognormal},
+        {"normal", normal},           {"uniform", uniform}, {"dirac", deterministic}};
     const std::size_t open = law.value.find('(');
     const std::string name = lower_cased(trim(std::string_view(law.value).substr(0, open)));
     if (!kinds.contains(name) || open == std::string::npos || !law.value.ends_with(')'))
-        throw InputError(quote(law.value) + " is no distribution that is supported, such as weibull(2, 100)", law.position);
+        throw InputError(quote(law.value) + " is no distribution that is supported, such as weibull(2, 100)",
+                         law.position);
     std::vector<std::string> values;
-    for (const std::string_view value : split_list(std::string_view(law.value).substr(open + 1, law.value.size() - open - 2)))
+    for (const std::string_view value :
+         split_list(std::string_view(law.value).substr(open + 1, law.value.size() - open - 2)))
         values.emplace_back(trim(value));
     if (name == "rayleigh" && values.size() == 1) {
         values = {"2", operand(values[0]) + " * sqrt(2)"};
@@ -218,7 +230,8 @@ void Events::add_dependency(NodeId dependency) {
     if (has_place) {
         out_.add_place(name);
         std::vector<std::string> lines;
-        for (std::size_t i = 1; breaks_at_once && i < children.size(); ++i) lines.push_back(tree_.names[children[i]] + " = 1;");
+        for (std::size_t i = 1; breaks_at_once && i < children.size(); ++i)
+            lines.push_back(tree_.names[children[i]] + " = 1;");
         Activity acts = out_.activity(name + "_acts", all_hold({negated({name}), trigger}), statement_lines(lines));
         acts.priority = out_.code(std::to_string(--dependency_priority_));
         acts.outputs = {out_.arc(Arc::Kind::output, name)};

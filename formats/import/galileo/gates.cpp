@@ -47,8 +47,9 @@ Gates::Gates(const CheckedTree& tree, ModelParts& out)
             depths[n] = std::max(depths[n], depths[child] + 1);
         }
         const Term value = logic(n, [&](NodeId child) { return failed_[child]; });
-        const bool is_reused = tree.parents[n].size() + tree.listed_by[n].size() > 1 ||
-                               std::ranges::any_of(tree.parents[n], [&](NodeId p) { return !tree.is(p, Node::Kind::vote); });
+        const bool is_reused =
+            tree.parents[n].size() + tree.listed_by[n].size() > 1 ||
+            std::ranges::any_of(tree.parents[n], [&](NodeId p) { return !tree.is(p, Node::Kind::vote); });
         const bool latches = tree.dialect == Dialect::fig && tree.is(n, Node::Kind::pand) && tree.has_repairs;
         if (!latches && depths[n] <= most_calls_in_a_row && !(is_reused && sizes[n] > most_nodes_inlined)) {
             failed_[n] = with_triggers(n, out.define(name, value));
@@ -135,7 +136,8 @@ void Gates::remember_order(NodeId n, std::int64_t priority) {
     const std::vector<NodeId>& children = tree_.children[n];
     for (std::size_t i = 1; i < children.size(); ++i) {
         const std::string flag = out_.names.fresh(tree_.names[children[i]] + "_out_of_turn");
-        const Term left_counts = all_hold({failed_[children[i - 1]], i > 1 ? negated(memory_[n].back()) : Term{"true"}});
+        const Term left_counts =
+            all_hold({failed_[children[i - 1]], i > 1 ? negated(memory_[n].back()) : Term{"true"}});
         const Term& down = failed_[children[i]];
         memory_[n].push_back({flag});
         out_.add_place(flag);

@@ -41,8 +41,8 @@ private:
     [[nodiscard]] Node node_of(const JsonValue& data) const {
         using enum Node::Kind;
         static const std::map<std::string, Node::Kind> kinds{
-            {"be", event},  {"be_exp", event}, {"and", vote},  {"or", vote},   {"vot", vote}, {"pand", pand},
-            {"por", por},   {"spare", spare},  {"fdep", fdep}, {"pdep", pdep}, {"seq", seq},  {"mutex", mutex}};
+            {"be", event}, {"be_exp", event}, {"and", vote},  {"or", vote},   {"vot", vote}, {"pand", pand},
+            {"por", por},  {"spare", spare},  {"fdep", fdep}, {"pdep", pdep}, {"seq", seq},  {"mutex", mutex}};
         const std::string& type = data.at("type").string();
         if (!kinds.contains(type)) data.at("type").refuse("nodes of the type " + quote(type) + " are not supported");
         Node node{text_of(data.at("name")), kinds.at(type), {}, 1, {}};

@@ -92,8 +92,8 @@ private:
         Node& node = tree_.nodes.emplace_back();
         node.name = text_of(words[0]);
         const std::string kind = lower_cased(words[1].text);
-        const bool is_event = kind.find('=') != std::string::npos && !kind.ends_with("<=") && !kind.starts_with("pdep=") &&
-                              !kind.starts_with("rdep=");
+        const bool is_event = kind.find('=') != std::string::npos && !kind.ends_with("<=") &&
+                              !kind.starts_with("pdep=") && !kind.starts_with("rdep=");
         for (std::size_t i = is_event ? 1 : 2; i < words.size(); ++i) {
             if (is_event) add_attribute(node, words[i]);
             if (!is_event) node.children.push_back(text_of(words[i]));
@@ -116,9 +116,9 @@ private:
     void set_kind(Node& node, const std::string& kind, const Word& word) const {
         using enum Node::Kind;
         static const std::map<std::string, Node::Kind> plain{
-            {"pand", pand},   {"pand-incl", pand}, {"pand<=", pand}, {"por", por},   {"por-incl", por}, {"por<=", por},
-            {"wsp", spare},   {"csp", spare},      {"hsp", spare},   {"spare", spare}, {"fdep", fdep},  {"fxdep", fxdep},
-            {"seq", seq},     {"mutex", mutex}};
+            {"pand", pand}, {"pand-incl", pand}, {"pand<=", pand}, {"por", por},    {"por-incl", por},
+            {"por<=", por}, {"wsp", spare},      {"csp", spare},   {"hsp", spare},  {"spare", spare},
+            {"fdep", fdep}, {"fxdep", fxdep},    {"seq", seq},     {"mutex", mutex}};
         const auto set = [&](const std::string& key, std::size_t from, std::size_t length = std::string::npos) {
             node.values[key] = text_of({word.text.substr(from, length), word.offset});
         };
@@ -143,12 +143,12 @@ private:
     static std::size_t needed_by(const std::string& kind, std::size_t children, const Word& word) {
         if (kind == "and" || kind == "or") return kind == "or" ? 1 : children;
         const std::size_t of = kind.find("of");
-        const std::optional<std::size_t> needed = count_in(kind.starts_with("vot") ? kind.substr(3) : kind.substr(0, of));
+        const std::optional<std::size_t> needed =
+            count_in(kind.starts_with("vot") ? kind.substr(3) : kind.substr(0, of));
         if (!needed || (!kind.starts_with("vot") && of == std::string::npos)) {
-            throw SyntaxError(word.offset,
-                              fmt::format("gates of the kind {} are not supported{}", quote(word.text),
-                                          did_you_mean(kind, {"and", "or", "pand", "por", "wsp", "csp", "hsp", "fdep",
-                                                              "seq", "mutex"})));
+            throw SyntaxError(word.offset, fmt::format("gates of the kind {} are not supported{}", quote(word.text),
+                                                       did_you_mean(kind, {"and", "or", "pand", "por", "wsp", "csp",
+                                                                           "hsp", "fdep", "seq", "mutex"})));
         }
         if (of != std::string::npos && count_in(kind.substr(of + 2)) != children)
             throw SyntaxError(word.offset, fmt::format("this gate is {}, but has {} children", quote(kind), children));

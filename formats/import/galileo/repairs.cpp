@@ -21,7 +21,8 @@ void Events::add_repair(NodeId event) {
     const std::vector<NodeId> boxes = listing(event, Node::Kind::repair_box);
     if (boxes.size() > 1) throw InputError("this event is in more than one repair box", out_.position);
     if (boxes.empty() && node.has("ext_repairpdf"))
-        problems_.warning(out_.position, quote(node.name.value) + " is in no repair box, and gets a repairer of its own");
+        problems_.warning(out_.position,
+                          quote(node.name.value) + " is in no repair box, and gets a repairer of its own");
     Activity repair = out_.activity(tree_.names[event] + "_repaired", {"true"});
     repair.role = Role::repair;
     repair.inputs.push_back(out_.arc(Arc::Kind::input, state.in_repair.empty() ? tree_.names[event] : state.in_repair));
@@ -88,8 +89,10 @@ void Events::add_repair_box(NodeId box) {
                          fmt::format("push({}, {}); {} = 1;", queue, i, queued), of_repairs + 1);
             waits = joined({queue + "[0]"}, "==", {std::to_string(i)});
         }
-        Activity starts = out_.activity(event + "_repair_starts", waits, queue.empty() ? "" : fmt::format("pop({}); {} = 0;", queue, queued));
-        starts.priority = out_.code(std::to_string(of_repairs - (order == "random" ? 0 : static_cast<std::int64_t>(i))));
+        Activity starts = out_.activity(event + "_repair_starts", waits,
+                                        queue.empty() ? "" : fmt::format("pop({}); {} = 0;", queue, queued));
+        starts.priority =
+            out_.code(std::to_string(of_repairs - (order == "random" ? 0 : static_cast<std::int64_t>(i))));
         starts.inputs.push_back(out_.arc(Arc::Kind::input, tree_.names[box]));
         starts.outputs.push_back(out_.arc(Arc::Kind::output, in_repair));
         out_.add(std::move(starts));

@@ -8,8 +8,10 @@ namespace {
 
 void add_measures(const Term& failed, ModelParts& out) {
     using Kind = Measure::Kind;
-    for (const auto& [kind, name] : {std::pair{Kind::unreliability, "unreliability"}, {Kind::mttf, "mttf"},
-                                     {Kind::reach, "eventually"}, {Kind::steady_state, "unavailability"}}) {
+    for (const auto& [kind, name] : {std::pair{Kind::unreliability, "unreliability"},
+                                     {Kind::mttf, "mttf"},
+                                     {Kind::reach, "eventually"},
+                                     {Kind::steady_state, "unavailability"}}) {
         Measure measure = out.measure(kind, name);
         if (kind == Kind::steady_state) {
             measure.reward = out.code(failed.binding == Term::atom ? failed.text + " != 0" : failed.text);

@@ -98,7 +98,8 @@ private:
     void add_place(const XmlElement& node) {
         Place place{notes_of(node), name_for(node), {}, {}};
         if (class_of(node).starts_with("Extended")) return add_extended_place(node, place);
-        place.tokens = constant(field(node, "InitialState"), cpp_short, "the initial marking of " + title_of(node, "place"));
+        place.tokens =
+            constant(field(node, "InitialState"), cpp_short, "the initial marking of " + title_of(node, "place"));
         if (place.tokens.value.find('-') != std::string::npos) place.type = PlaceType::integer;
         keep_place(field(node, "Name").value, {place.name.value, cpp_short, CppName::Kind::place}, place);
     }
@@ -114,7 +115,8 @@ private:
         const std::string type = field(node, "type").value;
         std::vector<PlaceField> fields = fields_of_type(root_, type);
         if (fields.empty()) {
-            refuse(node, "place", fmt::format("its type {} is not defined in the model in a way that is known", quote(type)));
+            refuse(node, "place",
+                   fmt::format("its type {} is not defined in the model in a way that is known", quote(type)));
             fields.emplace_back();
         }
         std::vector<Text> values;
@@ -125,7 +127,8 @@ private:
         const bool is_structure = !fields[0].path.empty();
         if (is_structure) out_.vocabulary[name] = {whole.name.value, cpp_short, CppName::Kind::place, {}, true};
         if (is_structure && values.size() > 1 && values.size() != fields.size())
-            refuse(node, "place", fmt::format("it has {} members, but {} initial values", fields.size(), values.size()));
+            refuse(node, "place",
+                   fmt::format("it has {} members, but {} initial values", fields.size(), values.size()));
         for (std::size_t i = 0; i < fields.size(); ++i) {
             Place place = whole;
             if (is_structure) place.name.value = out_.names.fresh(name + fields[i].path);
@@ -134,9 +137,13 @@ private:
             place.type = meaning.type.kind == Type::real ? PlaceType::real : PlaceType::integer;
             for (const Text& size : fields[i].sizes) {
                 meaning.sizes.push_back(constant(size, cpp_int, "the size of type " + quote(type)).value);
-                place.size = text_at(place.size.value + (place.size.given() ? " * " : "") + operand(meaning.sizes.back()), node.position);
+                place.size =
+                    text_at(place.size.value + (place.size.given() ? " * " : "") + operand(meaning.sizes.back()),
+                            node.position);
             }
-            place.tokens = text_at(initial_values(node, is_structure ? std::vector{values[i % values.size()]} : values, meaning), node.position);
+            place.tokens =
+                text_at(initial_values(node, is_structure ? std::vector{values[i % values.size()]} : values, meaning),
+                        node.position);
             keep_place(name + fields[i].path, meaning, std::move(place));
         }
     }
@@ -146,7 +153,8 @@ private:
                                              const CppName& place) const {
         std::vector<std::string> values;
         for (const Text& source : sources) {
-            const std::string text = constant(source, place.type, "the initial marking of " + title_of(node, "place")).value;
+            const std::string text =
+                constant(source, place.type, "the initial marking of " + title_of(node, "place")).value;
             values.push_back(place.type == cpp_float && !text.empty() ? "float(" + text + ")" : text);
         }
         std::string text;

@@ -55,7 +55,8 @@ std::string CppAssignmentReader::array(std::string_view name, const CppType& typ
         }
     }
     const std::string size = fmt::format("[{}]", fmt::join(sizes, " * "));
-    return reader_.declare_local(name, type, sizes) + size + (values.empty() ? "" : fmt::format(" = {{{}}}", fmt::join(values, ", ")));
+    return reader_.declare_local(name, type, sizes) + size +
+           (values.empty() ? "" : fmt::format(" = {{{}}}", fmt::join(values, ", ")));
 }
 
 CppValue CppAssignmentReader::assignment(std::vector<std::string>& steps) {

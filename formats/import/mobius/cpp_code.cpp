@@ -122,8 +122,7 @@ private:
         if (in_.accept("switch")) return selection(lines);
         if (in_.at("for") || in_.at("while")) return loop(lines);
         if (in_.accept("do")) return do_loop(lines);
-        if (in_.at("goto") || in_.at("static"))
-            in_.refuse(quote(in_.peek().text) + " is not supported");
+        if (in_.at("goto") || in_.at("static")) in_.refuse(quote(in_.peek().text) + " is not supported");
         std::string text;
         if (in_.accept("return")) {
             text = in_.at(";") ? "return" : "return " + reader_.expression().text;
@@ -167,7 +166,8 @@ private:
         CodeLines inside = body();
         in_.expect("while");
         const std::string test = reader_.arithmetic.converted(condition(), cpp_bool).text;
-        lines.push_back({CodeLine::Kind::loop, fmt::format("for (bool {0} = true; {0}; {0} = {1})", again, test), std::move(inside)});
+        lines.push_back({CodeLine::Kind::loop, fmt::format("for (bool {0} = true; {0}; {0} = {1})", again, test),
+                         std::move(inside)});
         reader_.keep_first_locals(outer);
     }
 
@@ -299,7 +299,8 @@ CppCode read_and_report(const Text& source, const CppNames& names, const std::st
     }
     if (rounding) append(last, rounding->refusals);
     for (const SyntaxError& error : last)
-        problems.error(source.position_at(error.offset), fmt::format("{} cannot be carried over: {}", what, error.what()));
+        problems.error(source.position_at(error.offset),
+                       fmt::format("{} cannot be carried over: {}", what, error.what()));
     return {};
 }
 

@@ -208,7 +208,8 @@ CppExpressionReader::Variable CppExpressionReader::marking_of(std::string path) 
             in.take();
             continue;
         }
-        if (indices.size() > place->sizes.size() && !place->is_structure) in.refuse("this place is given too many indices");
+        if (indices.size() > place->sizes.size() && !place->is_structure)
+            in.refuse("this place is given too many indices");
         in.expect(is_whole ? "Mark" : "Index");
         in.expect("(");
         if (!is_whole) indices.push_back(expression());
@@ -222,12 +223,14 @@ CppValue CppExpressionReader::element_of(const CppName& array, const std::vector
     for (std::size_t i = 0; i < indices.size(); ++i) {
         CppValue next = indices[i].type.kind == Type::real ? arithmetic.converted(indices[i], cpp_int) : indices[i];
         next.type = cpp_int;
-        index = index ? arithmetic.binary(arithmetic.binary(*index, "*", {operand(array.sizes[i]), cpp_int}), "+", next) : next;
+        index = index ? arithmetic.binary(arithmetic.binary(*index, "*", {operand(array.sizes[i]), cpp_int}), "+", next)
+                      : next;
     }
     return {index ? fmt::format("{}[{}]", array.name, index->text) : array.name, array.type};
 }
 
-std::string CppExpressionReader::declare_local(std::string_view name, const CppType& type, std::vector<std::string> sizes) {
+std::string CppExpressionReader::declare_local(std::string_view name, const CppType& type,
+                                               std::vector<std::string> sizes) {
     if (taken_.empty()) {
         for (const auto& entry : names_) taken_.emplace(entry.second.name.substr(0, entry.second.name.find('.')), "");
     }

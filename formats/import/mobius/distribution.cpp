@@ -62,7 +62,8 @@ void undo_truncation(Activity& activity, Component& component, Problems& problem
                                  quote(activity.name.value)));
     for (Case& option : activity.cases) {
         std::string& text = option.probability.value;
-        for (std::size_t at = 0; (at = text.find("trunc(")) != std::string::npos;) text.erase(at, std::string_view("trunc").size());
+        for (std::size_t at = 0; (at = text.find("trunc(")) != std::string::npos;)
+            text.erase(at, std::string_view("trunc").size());
     }
     normalize_cases(activity, component, problems);
 }
@@ -119,7 +120,8 @@ void normalize_cases(Activity& activity, Component& component, Problems& problem
     std::string total;
     for (const Case& option : cases) total += (total.empty() ? "" : " + ") + operand(option.probability.value);
     if (const std::optional<double> known = constant_value(Code(total))) {
-        if (*known == 0 && total.find("trunc(") != std::string::npos) return undo_truncation(activity, component, problems);
+        if (*known == 0 && total.find("trunc(") != std::string::npos)
+            return undo_truncation(activity, component, problems);
         if (*known <= 0 || std::abs(*known - 1) <= probability_tolerance) return;
         problems.warning(position, fmt::format("the cases of activity {} sum to {:.10g}; they are read as weights, as "
                                                "Möbius's generated code calls them, and divided by that",

@@ -142,7 +142,8 @@ bool CutSetSearch::find_cut_sets(const std::function<double(const CutSet&)>& cha
         for (; done < samples && !is_over_budget() && cut_sets.size() < most_cut_sets; ++done) {
             std::map<std::size_t, int> needs;
             const std::vector<std::size_t>& group = groups[done / 2 % groups.size()];
-            for (const auto& [v, level] : done % 2 == 0 ? cut_from_top(group[0]) : cut_through(group[random_() % group.size()]))
+            for (const auto& [v, level] :
+                 done % 2 == 0 ? cut_from_top(group[0]) : cut_through(group[random_() % group.size()]))
                 needs[group_of[v]] += level;
             if (needs.empty()) continue;
             const auto [entry, is_new] = cut_sets.try_emplace({needs.begin(), needs.end()});

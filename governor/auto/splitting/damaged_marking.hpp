@@ -45,8 +45,8 @@ public:
         }
     }
 
-    /// From a failed state, lowers each variable in turn as far as the system stays failed. That leaves a cut set, which
-    /// is returned and cleared.
+    /// From a failed state, lowers each variable in turn as far as the system stays failed. That leaves a cut set,
+    /// which is returned and cleared.
     DamageLevels minimise(std::span<const std::size_t> variables) {
         DamageLevels cut;
         for (const std::size_t v : variables) {

@@ -39,8 +39,8 @@ TriedPlan::TriedPlan(SplittingPlan tried, const PilotTrees& pilot)
       stretch_events((pilot.trunk_events + pilot.copy_events) / pilot.trees) {}
 
 SplittingPlan TriedPlan::plan_for(double precision) const {
-    const double wanted =
-        std::max(run_cost(cost, precision) / fewest_for_precision, std::min(least_stretch_share * warm_up_events, ample_stretch_events));
+    const double wanted = std::max(run_cost(cost, precision) / fewest_for_precision,
+                                   std::min(least_stretch_share * warm_up_events, ample_stretch_events));
     SplittingPlan made = plan;
     made.stretch *= std::min(1.0, wanted / stretch_events);
     return made;

@@ -215,12 +215,38 @@ TEST(Mobius, RefusesCodeByName) {
              {"X->Mark() = A->Mark()++;", "an increment is not supported"},
              {"if (X->Mark() = 1) {}", "'=' is not supported inside an expression"},
              {"again: goto again;", "'goto' is not supported"},
-             {"do {} while (0);", "'do' is not supported"},
-             {"int a[2];", "local arrays"},
              {"#define N 2", "preprocessor"}}) {
         EXPECT_THAT(refusal_of_file(net_with(output_gate(code))),
                     testing::AllOf(HasSubstr("net.san:9:"), HasSubstr(why)));
     }
+}
+
+TEST(Mobius, ListsAllThatItRefusesInOneField) {
+    EXPECT_THAT(refusal_of_file(net_with(output_gate("system(1); if (A->Mark()) { goto end; } static int n;"))),
+                testing::AllOf(HasSubstr("'system'"), HasSubstr("'goto'"), HasSubstr("'static'")));
+}
+
+TEST(Mobius, HasLocalArraysAndDoLoops) {
+    EXPECT_EQ(value_at_two(net_with(output_gate("int a[] = {4, 5}; short b[2][3]; b[1][A->Mark() - 5] = a[1]; "
+                                                "X->Mark() = b[1][2] + a[0];"))),
+              9);
+    EXPECT_EQ(value_at_two(net_with(output_gate("int i = 0; do { i++; if (i == 3) continue; X->Mark() += i; } "
+                                                "while (i < 3); do X->Mark() *= 2; while (0);"))),
+              6);
+}
+
+TEST(Mobius, EachMemberOfAStructureIsAPlace) {
+    const auto named = [](const std::string& name) { return object("BaseTypedefinitionClass", text("name", name)); };
+    const std::string types =
+        object("SanStructTypedefinition",
+               named("Job") + texts("names", {"size", "due"}) + texts("types", {"int", "double"})) +
+        object("SanArrayTypedefinition", named("Jobs") + text("FieldCountStr", "3") + text("baseType", "Job"));
+    const std::string jobs = object("ExtendedPlacePanelObject",
+                                    text("Name", "J") + text("type", "Jobs") + text("0", "2") + text("1", "0.5"));
+    std::string file =
+        net_with(jobs + output_gate("J->Index(1)->size->Mark() += A->Mark(); J->Index(2)->due->Mark() *= 3;"));
+    file.insert(file.find("<class id=\"Mobius.BasePanelClass"), types);
+    EXPECT_EQ(value_at_two(file, "sum(J_size) + J_due[2]"), 6 + 7 + 1.5);
 }
 
 TEST(Mobius, StatementsWithoutEffectAreLeftOutWithAWarning) {
