@@ -6,11 +6,11 @@
 #include <utility>
 
 #include "engine/estimators/method.hpp"
-#include "engine/net/stopping.hpp"
 #include "governor/auto/guide_text.hpp"
 #include "governor/check.hpp"
 #include "governor/governor_builder.hpp"
 #include "governor/ready_made.hpp"
+#include "governor/stopping.hpp"
 
 namespace san {
 namespace {

@@ -14,17 +14,21 @@ constexpr std::size_t most_calls_in_a_row = 40;
 // Of the look-ahead for restrictions.
 constexpr std::size_t most_text_looked_ahead = 20'000'000;
 constexpr int deepest_look_ahead = 100;
-// The code of a spare gate grows with the square of the gates that share its children.
-constexpr std::size_t most_sharers = 300;
+// The code of a spare gate grows with the square of its children, and of the gates that share one. This bounds the sum.
+constexpr std::size_t most_spare_pairs = 1'000'000;
 
 }  // namespace
 
 Gates::Gates(const CheckedTree& tree, ModelParts& out)
     : tree_(tree), out_(out), failed_(tree.nodes.size()), priorities_(failed_.size()), memory_(failed_.size()) {
+    std::size_t spare_pairs = 0;
     for (const NodeId n : tree.order) {
         out.position = tree.nodes[n].name.position;
-        if (tree.users_of(n).size() > most_sharers)
-            throw InputError(fmt::format("more than {} spare gates share this", most_sharers), out.position);
+        const std::size_t sharers = tree.users_of(n).size();
+        const std::size_t spares = tree.is(n, Node::Kind::spare) ? tree.children[n].size() : 0;
+        spare_pairs += sharers * sharers + spares * spares;
+        if (spare_pairs > most_spare_pairs)
+            throw InputError("the spare gates have too many children, or too many share one", out.position);
         const auto is_shared = [&](NodeId child) { return tree.users_of(child).size() > 1; };
         if (!tree.is(n, Node::Kind::spare) || std::ranges::none_of(tree.children[n], is_shared)) continue;
         memory_[n] = {{out.names.fresh(tree.names[n] + "_uses")}};

@@ -8,13 +8,9 @@
 
 namespace san::galileo {
 
-/// The priorities of instantaneous activities. Those of gates lie between the last two.
-enum Priority : std::int64_t {
-    of_repairs = -400'000,
-    of_dependencies = -200'000,
-    of_activation = 0,
-    of_first_draws = 900'000
-};
+/// The priorities of instantaneous activities. Those of dependencies lie between the first two, and of gates between
+/// the last two.
+enum Priority : std::int64_t { of_repairs = -400'000, of_activation = 0, of_first_draws = 900'000 };
 
 class Gates {
 public:

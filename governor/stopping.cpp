@@ -1,4 +1,4 @@
-#include "engine/net/stopping.hpp"
+#include "governor/stopping.hpp"
 
 #include <set>
 
