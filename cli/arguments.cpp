@@ -4,7 +4,6 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
-#include <random>
 
 #include "formats/command_text.hpp"
 
@@ -33,8 +32,7 @@ public:
         : app_(std::string(info.purpose), fmt::format("sanrun{}{}", info.name.empty() ? "" : " ", info.name)) {
         arguments_.command = info.command;
         arguments_.command_name = app_.get_name();
-        arguments_.request.settings.seed = std::random_device()();
-        arguments_.request.settings.threads = usable_cores();
+        arguments_.exact = info.command == Command::solve;
         app_.get_formatter()->column_width(34);
         app_.set_version_flag("--version", std::string(program_version()));
         app_.add_option("MODEL", arguments_.model,
@@ -58,9 +56,7 @@ public:
                    [&](auto& name, auto& text) { arguments_.replication = read_whole_number(name, text, 0); });
         }
         if (info.command == Command::solve || info.command == Command::convert) {
-            option("--max-states", "N", "Refuses a larger Markov chain (2,000,000)", [&](auto& name, auto& text) {
-                arguments_.most_states = static_cast<std::uint32_t>(read_whole_number(name, text, 1, 1'000'000'000));
-            });
+            option("--max-states", "N", "Refuses a larger Markov chain (2,000,000)", shared());
         }
         if (info.command == Command::run || info.command == Command::solve) {
             option("--compare", "FILE.csv", "Shows published or exact values beside the results",
@@ -98,6 +94,12 @@ public:
 
 private:
     using Handler = std::function<void(const std::string&, const std::string&)>;
+
+    /// For an option that a study can hold too.
+    Handler shared() {
+        return
+            [this](const std::string& name, const std::string& text) { arguments_.take(name.substr(2), text, name); };
+    }
 
     CLI::Option* option(const std::string& name, const std::string& value, const std::string& help,
                         const Handler& take) {
@@ -140,18 +142,14 @@ private:
     }
 
     void add_model_options() {
-        Request& request = arguments_.request;
-        repeatable("--measure", "NAME", "A measure to estimate; may be repeated (all)",
-                   [&](auto&, auto& text) { request.measures.push_back(text); });
+        repeatable("--measure", "NAME", "A measure to estimate; may be repeated (all)", shared());
         repeatable("--set", "NAME=VALUE[,VALUE...]", "Sets a parameter; several values make a sweep; may be repeated",
-                   [&](auto&, auto& text) { request.sweeps.push_back(read_sweep(text)); });
+                   shared());
         option("--failed", "EXPR", "States a measure: with --time the unreliability, and without it the MTTF",
                [&](auto&, auto& text) { arguments_.failed = text; });
         option("--reward", "EXPR", "States a measure: with --time the reward then, and without it in the long run",
                [&](auto&, auto& text) { arguments_.reward = text; });
-        option("--time", "T[,T...]", "The times at which to measure (each measure's own)", [&](auto& name, auto& text) {
-            for (const std::string_view time : split_list(text)) arguments_.times.push_back(read_number(name, time));
-        });
+        option("--time", "T[,T...]", "The times at which to measure (each measure's own)", shared());
         choice("--markings", std::array<std::string_view, 2>{"stable", "all"},
                "The markings that --failed sees (stable)",
                [&](std::size_t chosen) { arguments_.markings = static_cast<Markings>(chosen); });
@@ -169,49 +167,43 @@ private:
     }
 
     void add_study_options() {
-        Request& request = arguments_.request;
-        option("--governor", "NAME|FILE|auto|none", "The governor to run under (each measure's own, or else auto)",
-               [&](auto&, auto& text) { request.governor = text; });
+        const bool compares = arguments_.command == Command::run || arguments_.command == Command::check;
+        if (compares || arguments_.command == Command::solve) {
+            option("--study", "NAME", "Takes the options of this study in the model, but for those given here",
+                   [&](auto&, auto& text) { arguments_.study = text; });
+        }
+        CLI::Option* governor =
+            option("--governor", "NAME|FILE|auto|none",
+                   std::string("The governor to run under") + (compares ? "; may be repeated" : "") +
+                       " (each measure's own, or else auto)",
+                   shared());
+        if (compares) governor->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
         if (arguments_.command == Command::check) return;
-        option("--seed", "N", "The seed (drawn at random, and reported)", [&](auto& name, auto& text) {
-            request.settings.seed = read_whole_number(name, text, 0);
-            arguments_.has_seed = true;
-        });
-        EstimatorOptions& options = request.options;
+        option("--seed", "N", "The seed (drawn at random, and reported)", shared());
         if (arguments_.command != Command::tune) {
             repeatable("--sensitivity", "PARAMETER", "Also gives the derivative by this parameter; may be repeated",
-                       [&](auto&, auto& text) { options.sensitivities.push_back(text); });
+                       shared());
         }
         if (arguments_.command == Command::solve) return;
         choice("--method", method_names, "The estimator (a valid one is picked)",
-               [&](std::size_t chosen) { request.method = static_cast<Method>(chosen); });
+               [&](std::size_t chosen) { arguments_.request.method = static_cast<Method>(chosen); });
         if (arguments_.command == Command::tune) return;
-        option("--hybrid-k", "K", "The hybrid method solves the markings with fewer failed components (2)",
-               [&](auto& name, auto& text) {
-                   options.hybrid_k = static_cast<std::uint32_t>(read_whole_number(name, text, 1, 1'000'000));
-               });
-        option("--splits", "M", "Biased A-cycles for each original one (4)", [&](auto& name, auto& text) {
-            options.splits = static_cast<std::uint32_t>(read_whole_number(name, text, 1, 1'000'000));
-        });
-        option("--warm-up", "TIME", "Before batches or A-cycles count (ten of the longest mean delays)",
-               [&](auto& name, auto& text) { options.warm_up = read_number(name, text); });
+        option("--hybrid-k", "K", "The hybrid method solves the markings with fewer failed components (2)", shared());
+        option("--splits", "M", "Biased A-cycles for each original one (4)", shared());
+        option("--warm-up", "TIME", "Before batches or A-cycles count (ten of the longest mean delays)", shared());
     }
 
     void add_run_options() {
         RunSettings& settings = arguments_.request.settings;
-        option("--replications", "N", "Stops after this many replications",
-               [&](auto& name, auto& text) { settings.budget.replications = read_whole_number(name, text, 1); });
+        option("--replications", "N", "Stops after this many replications", shared());
         option("--precision", "SHARE", "Stops at this relative error (0.01, if nothing else says when to stop)",
-               [&](auto& name, auto& text) { settings.budget.precision = read_share(name, text); });
-        option("--time-limit", "SECONDS", "Stops after this long (60, if nothing else says when to stop)",
-               [&](auto& name, auto& text) { settings.budget.seconds = read_number(name, text); });
-        option("--confidence", "SHARE", "The confidence of the intervals (0.95)",
-               [&](auto& name, auto& text) { settings.confidence = read_share(name, text); });
+               shared());
+        option("--time-limit", "SECONDS", "Stops after this long (60, if nothing else says when to stop)", shared());
+        option("--confidence", "SHARE", "The confidence of the intervals (0.95)", shared());
         option("--threads", "N", "How many threads to use (all cores)", [&](auto& name, auto& text) {
             settings.threads = static_cast<unsigned>(read_whole_number(name, text, 1, most_threads));
         });
-        option("--events", "N", "Stops after about this many events",
-               [&](auto& name, auto& text) { settings.budget.events = read_whole_number(name, text, 1); });
+        option("--events", "N", "Stops after about this many events", shared());
         EstimatorOptions& options = arguments_.request.options;
         option("--checkpoint", "FILE", "Saves the run there as it goes, and goes on from what is there",
                [&](auto&, auto& text) { arguments_.checkpoint = text; });
@@ -221,17 +213,16 @@ private:
         flag("--cut-sets", options.cut_sets, "Also lists the minimal cut sets, and the importance of each part");
         flag("--variance", options.variance, "Also gives each reward's variance");
         option("--distribution", "X[,X...]", "Also gives the chance that each reward is at most, and above, each X",
-               [&](auto& name, auto& text) {
-                   for (const std::string_view point : split_list(text))
-                       options.distribution_points.push_back(read_number(name, point));
-               });
+               shared());
     }
 
     void add_output_options() {
         option("--output", "FILE", "Writes to this file rather than to standard output",
                [&](auto&, auto& text) { arguments_.output = text; });
         if (arguments_.command == Command::tune) return;
-        choice("--format", std::array<std::string_view, 3>{"table", "json", "csv"}, "The form of the output (table)",
+        constexpr std::array<std::string_view, 4> formats{"table", "json", "csv", "html"};
+        const bool has_results = arguments_.command == Command::run || arguments_.command == Command::solve;
+        choice("--format", std::span(formats).first(has_results ? 4 : 3), "The form of the output (table)",
                [&](std::size_t chosen) { arguments_.format = static_cast<Format>(chosen); });
     }
 

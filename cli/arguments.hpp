@@ -9,27 +9,25 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/exact/chain.hpp"
 #include "formats/export/export.hpp"
 #include "formats/import/import.hpp"
 #include "formats/results/format.hpp"
+#include "formats/run_options.hpp"
 #include "library/study.hpp"
 
 namespace san::cli {
 
 enum class Command { run, check, trace, solve, tune, convert };
 
-struct Arguments {
+/// `request.governor` is as it was typed, and may yet turn out to be a file.
+struct Arguments : RunOptions {
     Command command = Command::run;
     /// As in "sanrun solve".
     std::string command_name;
     /// Each option that was given, with its values; a flag has none.
     std::map<std::string, std::vector<std::string>> as_typed;
     std::string model;
-    /// `governor` is as it was typed, and may yet turn out to be a file.
-    Request request;
-    /// Replaces the times of the measures that have any.
-    std::vector<double> times;
+    std::optional<std::string> study;
     /// Measures that are stated here.
     std::optional<std::string> failed;
     std::optional<std::string> reward;
@@ -37,11 +35,9 @@ struct Arguments {
     ImportOptions import;
     /// A file of them, which is read with the model.
     std::optional<std::string> properties;
-    bool has_seed = false;
     std::optional<std::string> checkpoint;
     std::optional<ExportFormat> export_format;
     std::uint64_t replication = 1;
-    std::uint32_t most_states = SolverLimits().states;
     bool strict = false;
     Format format = Format::table;
     std::optional<std::string> output;

@@ -13,6 +13,7 @@
 #include "formats/command_text.hpp"
 #include "formats/file.hpp"
 #include "formats/model_file.hpp"
+#include "formats/results/html.hpp"
 #include "formats/results/problem_report.hpp"
 #include "formats/results/report.hpp"
 #include "formats/results/trace_report.hpp"
@@ -23,34 +24,20 @@ namespace {
 
 constexpr std::size_t most_problems_shown = 100;
 
-std::vector<std::string> options_of(const Arguments& arguments, const Request& request) {
-    std::vector<std::string> words = model_words(arguments, arguments.times);
-    append(words, words_for(request));
+std::vector<std::string> after_model_words(const Arguments& arguments, const std::vector<std::string>& more) {
+    std::vector<std::string> words = model_words(arguments);
+    append(words, more);
     return words;
 }
 
-// A budget only says when to stop, so it may change between runs. Without --seed, the saved one is used.
+// Without --seed, the saved one is used.
 Checkpoint checkpoint_for(const Arguments& arguments, const Study& study) {
-    Request drawing = study.request;
-    drawing.settings = {};
-    std::vector<std::string> words = options_of(arguments, drawing);
-    words.resize(words.size() - 2);
-    Checkpoint fresh{study.hash, shell_command(words), study.request.settings.seed, {}};
-    std::error_code missing;
-    const std::string bytes = arguments.checkpoint && std::filesystem::exists(*arguments.checkpoint, missing)
-                                  ? read_file(*arguments.checkpoint)
-                                  : "";
-    if (bytes.empty()) return fresh;
-    Checkpoint saved = Checkpoint::read(bytes, *arguments.checkpoint);
-    if (saved.hash == study.earlier_hash) saved.hash = fresh.hash;
-    const std::string difference =
-        saved.hash != fresh.hash         ? "another model or governor file"
-        : saved.options != fresh.options ? "other options (" + (saved.options.empty() ? "none" : saved.options) + ")"
-        : arguments.has_seed && saved.seed != fresh.seed ? fmt::format("the seed {}", saved.seed)
-                                                         : "";
-    if (difference.empty()) return saved;
-    throw InputError(fmt::format("checkpoint '{}' is from {}; repeat that run, or name another file",
-                                 *arguments.checkpoint, difference));
+    const Checkpoint fresh{study.hash,
+                           shell_command(after_model_words(arguments, arguments.words_of_checkpoint())),
+                           arguments.request.settings.seed,
+                           {}};
+    return arguments.checkpoint ? fresh.or_saved_in(*arguments.checkpoint, arguments.has_seed, study.earlier_hash)
+                                : fresh;
 }
 
 // All members of a team take the leader's seed and saved runs.
@@ -63,13 +50,13 @@ Checkpoint agree_on_start(const Arguments& arguments, const Study& study, Team* 
 std::string replay_command(const Arguments& arguments, const Study& study, const StudyFault& fault) {
     Request replay;
     replay.measures = fault.job.measures;
-    replay.governor = study.request.outside_governor ? *arguments.request.governor : fault.job.governor;
+    replay.governor = arguments.request.outside_governor ? *arguments.request.governor : fault.job.governor;
     replay.method = fault.job.method;
     for (const auto& [name, value] : fault.job.settings) replay.sweeps.push_back({name, {value}});
-    replay.options = study.request.options;
+    replay.options = arguments.request.options;
     replay.options.variance = replay.options.explain = replay.options.cut_sets = false;
     replay.options.distribution_points.clear();
-    replay.settings.seed = study.request.settings.seed;
+    replay.settings.seed = arguments.request.settings.seed;
     std::vector<std::string> words{"sanrun", "trace", arguments.model};
     append(words, words_for(replay));
     const bool timed = has_times(*find_named<Measure>(study.model.items, fault.job.measures[0]));
@@ -83,8 +70,9 @@ std::string replay_command(const Arguments& arguments, const Study& study, const
     if (!is_in_job(&Measure::failed))
         std::tie(stated.failed, stated.markings) = std::pair(std::nullopt, Markings::stable);
     if (!is_in_job(&Measure::reward)) stated.reward.reset();
-    append(words, model_words(stated, fault.job.time && timed ? std::vector{*fault.job.time}
-                                                              : (timed ? arguments.times : std::vector<double>())));
+    append(words, model_words(stated));
+    const std::vector<double> times = fault.job.time ? std::vector{*fault.job.time} : arguments.times;
+    if (timed && !times.empty()) append(words, {"--time", fmt::format("{}", fmt::join(times, ","))});
     append(words, {"--replication", std::to_string(fault.replication.value_or(0))});
     return shell_command(words);
 }
@@ -94,7 +82,7 @@ bool print_warnings(const Report& report) {
     bool any = false;
     for (const Result& result : report.results) {
         for (const Warning& warning : result.estimate.warnings) {
-            print_error(fmt::format("warning: {}: {}", title(result, report.swept), warning.message));
+            print_error(fmt::format("warning: {}: {}", report.title(result), warning.message));
             any = true;
         }
     }
@@ -109,25 +97,28 @@ bool print_warnings(const Report& report) {
     return true;
 }
 
-Status run(const Arguments& arguments, Team* team) {
+std::string report_text(const Report& report, const Model& model, Format format) {
+    if (format == Format::html) return to_html(model, {{"", report}});
+    return format == Format::table ? to_table(report) : format == Format::json ? to_json(report) : to_csv(report);
+}
+
+Status run(Arguments& arguments, Team* team) {
+    const Study study = load_study(arguments);
     if (arguments.request.options.cut_sets && arguments.format == Format::csv)
         throw InputError("cut sets do not fit in one CSV table; use --format json");
-    Study study = load_study(arguments);
-    const bool exact = arguments.command == Command::solve;
+    const bool exact = arguments.exact;
     const bool leads = team == nullptr || team->rank() == 0;
     Checkpoint start = agree_on_start(arguments, study, team);
-    study.request.settings.seed = start.seed;
-    Report report{study.model.name.value, start.seed, {}, {}, {}, study.hash, options_of(arguments, study.request)};
-    // The seed comes last, and solving takes none.
-    if (exact) report.options.resize(report.options.size() - 2);
-    if (exact) report.seed.reset();
-    for (const Sweep& sweep : study.request.sweeps) report.swept.push_back(sweep.parameter);
+    arguments.request.settings.seed = start.seed;
+    if (exact && !leads) return Status::done;
+    Report report = report_for(study.model, study.hash, arguments);
+    report.options = after_model_words(arguments, report.options);
     if (arguments.compare && leads)
         report.references = read_references(read_file(*arguments.compare), *arguments.compare, study.model);
     std::optional<CheckpointFile> store;
     if (arguments.checkpoint) {
         // A wrong call must not leave a checkpoint that refuses the right one.
-        checked_jobs(study.model, study.request, {});
+        checked_jobs(study.model, arguments.request, {});
         store.emplace(std::move(start), leads ? arguments.checkpoint : std::nullopt);
         store->on_failure = [](const InputError& error) {
             print_error(std::string(error.what()) + "; the run goes on");
@@ -144,8 +135,8 @@ Status run(const Arguments& arguments, Team* team) {
             },
             [&](const Progress& progress, std::size_t job, std::size_t jobs) { line.show(progress, job, jobs); },
             interrupted, store ? &*store : nullptr, team};
-        report.results = exact ? solve_study(study.model, study.request, arguments.most_states, callbacks)
-                               : run_study(study.model, study.request, callbacks);
+        report.results = exact ? solve_study(study.model, arguments.request, arguments.most_states, callbacks)
+                               : run_study(study.model, arguments.request, callbacks);
     } catch (const StudyFault& fault) {
         print_error(to_string(fault) + (exact ? "" : "\n  replay:   " + replay_command(arguments, study, fault)));
         return Status::model_fault;
@@ -157,18 +148,18 @@ Status run(const Arguments& arguments, Team* team) {
     } catch (const InputError& error) {
         unsaved = error;
     }
-    deliver(arguments, arguments.format == Format::table  ? to_table(report)
-                       : arguments.format == Format::json ? to_json(report)
-                                                          : to_csv(report));
+    deliver(arguments, report_text(report, study.model, arguments.format));
     warned = print_warnings(report) || warned;
     if (unsaved) throw InputError(*unsaved);
     return arguments.strict && warned ? Status::warned : Status::done;
 }
 
-Status check(const Arguments& arguments) {
+Status check(Arguments& arguments) {
     Problems problems;
-    if (const std::optional<Study> study = read_study(arguments, problems))
-        check_study(study->model, study->request, problems);
+    if (const std::optional<Study> study = read_study(arguments, problems)) {
+        check_study(study->model, arguments.request, problems);
+        check_saved_studies(study->model, problems);
+    }
     const std::vector<Problem> found = problems.in_file_order();
     const auto errors =
         std::count_if(found.begin(), found.end(), [](const Problem& p) { return p.severity == Severity::error; });
@@ -184,15 +175,15 @@ Status check(const Arguments& arguments) {
     return errors > 0 ? Status::wrong_input : Status::done;
 }
 
-Status trace(const Arguments& arguments) {
+Status trace(Arguments& arguments) {
     const Study study = load_study(arguments);
-    TraceReport report(arguments.format, study.request.settings.seed, arguments.replication);
+    TraceReport report(arguments.format, arguments.request.settings.seed, arguments.replication);
     std::string kept;
     const auto emit = [&](const std::string& text) { arguments.output ? (void)kept.append(text) : print(text); };
     std::optional<std::string> fault_text;
     std::vector<Result> scores;
     try {
-        scores = trace_study(study.model, study.request, arguments.replication,
+        scores = trace_study(study.model, arguments.request, arguments.replication,
                              [&](const TraceStep& step) { emit(report.step(step)); });
     } catch (const StudyFault& fault) {
         fault_text = to_string(fault);
@@ -202,13 +193,13 @@ Status trace(const Arguments& arguments) {
     return fault_text ? Status::model_fault : Status::done;
 }
 
-Status tune(const Arguments& arguments) {
+Status tune(Arguments& arguments) {
     const Study study = load_study(arguments);
     try {
         const Suggestion suggestion =
-            tune_study(study.model, study.request, {[](const Problem& p) { print_error(to_string(p)); }, {}, {}});
+            tune_study(study.model, arguments.request, {[](const Problem& p) { print_error(to_string(p)); }, {}, {}});
         deliver(arguments, write_governor(suggestion.governor));
-        print_error(fmt::format("{}\nseed {}", suggestion.summary, study.request.settings.seed));
+        print_error(fmt::format("{}\nseed {}", suggestion.summary, arguments.request.settings.seed));
     } catch (const StudyFault& fault) {
         print_error(to_string(fault));
         return Status::model_fault;
@@ -216,7 +207,7 @@ Status tune(const Arguments& arguments) {
     return Status::done;
 }
 
-Status convert(const Arguments& arguments) {
+Status convert(Arguments& arguments) {
     const ExportFormat format =
         arguments.export_format ? *arguments.export_format : export_format_of(*arguments.output);
     const Study study = load_study(arguments);
@@ -224,8 +215,8 @@ Status convert(const Arguments& arguments) {
         throw InputError("--measure chooses the Markov chain to write, and has no use with this format");
     try {
         Problems warnings;
-        deliver(arguments,
-                export_model(study.model, study.request, format, *arguments.output, arguments.most_states, warnings));
+        deliver(arguments, export_model(study.model, arguments.request, format, *arguments.output,
+                                        arguments.most_states, warnings));
         print_problems(warnings.in_file_order());
     } catch (const StudyFault& fault) {
         print_error(to_string(fault));
@@ -245,7 +236,7 @@ void print_problems(const std::vector<Problem>& problems) {
     }
 }
 
-Status execute(const Arguments& arguments, Team* team) {
+Status execute(Arguments arguments, Team* team) {
     if (team != nullptr) require_same_call(arguments, *team);
     const bool shared = arguments.command == Command::run;
     if (team != nullptr && team->rank() > 0) return shared ? run(arguments, team) : Status::done;

@@ -9,7 +9,6 @@ namespace san::cli {
 struct Study {
     /// With the measures and times that the arguments state.
     Model model;
-    Request request;
     /// Of the files, without those.
     std::string hash;
     /// Another that its checkpoints may hold; see `unsigned_model_hash`.
@@ -17,11 +16,12 @@ struct Study {
     bool warned = false;
 };
 
-std::optional<Study> read_study(const Arguments& arguments, Problems& problems);
+/// Completes the arguments with the study that they name, and with the governor's file.
+std::optional<Study> read_study(Arguments& arguments, Problems& problems);
 /// The same, but printing warnings and throwing InputError.
-Study load_study(const Arguments& arguments);
+Study load_study(Arguments& arguments);
 
-/// The options that say which model and which measures, as far as a Request does not.
-std::vector<std::string> model_words(const Arguments& arguments, const std::vector<double>& times);
+/// The options that say which model and which measures, as far as RunOptions do not.
+std::vector<std::string> model_words(const Arguments& arguments);
 
 }  // namespace san::cli

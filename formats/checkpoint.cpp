@@ -70,6 +70,22 @@ std::string Checkpoint::bytes() const {
     return content + checksum(content);
 }
 
+Checkpoint Checkpoint::or_saved_in(const std::string& file, bool same_seed, const std::string& earlier_hash) const {
+    std::error_code missing;
+    const std::string content = std::filesystem::exists(file, missing) ? read_file(file) : "";
+    if (content.empty()) return *this;
+    Checkpoint saved = read(content, file);
+    if (saved.hash == earlier_hash) saved.hash = hash;
+    const std::string difference = saved.hash != hash ? "another model or governor file"
+                                   : saved.options != options
+                                       ? "other options (" + (saved.options.empty() ? "none" : saved.options) + ")"
+                                   : same_seed && saved.seed != seed ? fmt::format("the seed {}", saved.seed)
+                                                                     : "";
+    if (difference.empty()) return saved;
+    throw InputError(
+        fmt::format("checkpoint '{}' is from {}; repeat that run, or name another file", file, difference));
+}
+
 CheckpointFile::CheckpointFile(Checkpoint saved, std::optional<std::filesystem::path> path)
     : saved_(std::move(saved)), path_(std::move(path)) {
     if (path_) check_writable(*path_);

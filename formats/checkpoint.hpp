@@ -23,6 +23,10 @@ struct Checkpoint {
     /// Throws InputError for anything but a whole checkpoint, with `file` in the message.
     static Checkpoint read(std::string_view bytes, const std::string& file);
     [[nodiscard]] std::string bytes() const;
+    /// What the file holds, or this one if it holds nothing yet. Throws InputError if it is from another run; its seed
+    /// need only be this one's if `same_seed`. It may also have the `earlier_hash`.
+    [[nodiscard]] Checkpoint or_saved_in(const std::string& file, bool same_seed,
+                                         const std::string& earlier_hash = "") const;
 
     std::string hash;
     /// Those that decide which paths are drawn and what is kept of them, without the seed.

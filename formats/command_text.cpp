@@ -69,6 +69,7 @@ std::vector<std::string> words_for(const Request& request) {
     };
     for (const std::string& measure : request.measures) add("--measure", measure);
     if (request.governor) add("--governor", *request.governor);
+    for (const std::string& governor : request.further_governors) add("--governor", governor);
     if (request.method) add("--method", std::string(name_of(*request.method)));
     for (const Sweep& sweep : request.sweeps)
         add("--set", fmt::format("{}={}", sweep.parameter, fmt::join(sweep.values, ",")));

@@ -73,9 +73,8 @@ public:
     }
 
     void drawn(Notes& notes) {
-        const std::optional<double> x = coordinate("x");
-        const std::optional<double> y = coordinate("y");
-        if (x || y) notes.drawn_at = Point{x.value_or(0), y.value_or(0)};
+        notes.drawn_at = point("x", "y");
+        notes.label_shift = point("label-x", "label-y");
     }
 
     void body(Code& code) { code = std::exchange(element_.text, {}); }
@@ -148,6 +147,12 @@ private:
         refuse(*attribute,
                fmt::format("'{}' is {}; it must be a number, with a decimal point if it needs one", key, quote(text)));
         return std::nullopt;
+    }
+
+    std::optional<Point> point(std::string_view x_key, std::string_view y_key) {
+        const std::optional<double> x = coordinate(x_key);
+        const std::optional<double> y = coordinate(y_key);
+        return x || y ? std::optional(Point{x.value_or(0), y.value_or(0)}) : std::nullopt;
     }
 
     void finish() {

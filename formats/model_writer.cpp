@@ -33,9 +33,8 @@ public:
     }
 
     void drawn(const Notes& notes) {
-        if (!notes.drawn_at) return;
-        add("x", number_text(notes.drawn_at->x));
-        add("y", number_text(notes.drawn_at->y));
+        point("x", "y", notes.drawn_at);
+        point("label-x", "label-y", notes.label_shift);
     }
 
     void body(const Code& code) { element_.text = code; }
@@ -58,6 +57,12 @@ private:
         const auto same = [&](const XmlAttribute& attribute) { return attribute.name.value == key; };
         if (std::any_of(element_.attributes.begin(), element_.attributes.end(), same)) return;
         element_.attributes.push_back({Text(std::string(key)), Text(std::move(value))});
+    }
+
+    void point(std::string_view x_key, std::string_view y_key, const std::optional<Point>& at) {
+        if (!at) return;
+        add(x_key, number_text(at->x));
+        add(y_key, number_text(at->y));
     }
 
     XmlElement finish() {

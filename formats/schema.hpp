@@ -4,7 +4,7 @@
 //   name(key, text)             an attribute that names something
 //   code(key, code)             an attribute in the expression language
 //   choice(key, value, names)   an attribute that is one of a few words; the first is the default
-//   drawn(notes)                x and y
+//   drawn(notes)                x, y, label-x and label-y
 //   body(code)                  the element's text
 //   children(list[, tags]), child(optional)
 
@@ -71,6 +71,10 @@ inline constexpr auto tags<Submodel> = names("submodel");
 template <>
 inline constexpr auto tags<Instance> = names("instance");
 template <>
+inline constexpr auto tags<Annotation> = names("note");
+template <>
+inline constexpr auto tags<SavedStudy> = names("study");
+template <>
 inline constexpr auto tags<Setting> = names("set");
 template <>
 inline constexpr auto tags<Share> = names("share");
@@ -93,12 +97,13 @@ std::string_view tag_of(const T& value) {
 /// Elements whose text is code.
 inline constexpr auto code_elements = names("function", "input-gate", "output-gate");
 inline constexpr auto net_tags =
-    names("parameter", "place", "function", "input-gate", "output-gate", "timed", "instantaneous", "instance");
+    names("parameter", "place", "function", "input-gate", "output-gate", "timed", "instantaneous", "instance", "note");
 inline constexpr auto input_tags = names("input", "inhibitor");
 inline constexpr auto output_tags = names("output");
 inline constexpr auto place_types = names("tokens", "int", "real", "queue");
 inline constexpr auto roles = names("none", "failure", "repair");
 inline constexpr auto memories = names("restart", "resume");
+inline constexpr auto facings = names("right", "down", "left", "up");
 inline constexpr auto marking_kinds = names("stable", "all");
 
 void fields(auto& v, Parameter& parameter) {
@@ -126,6 +131,7 @@ void fields(auto& v, Gate& gate) {
     v.name("name", gate.name);
     if (gate.kind == Gate::Kind::input) v.code("predicate", gate.predicate);
     v.drawn(gate.notes);
+    v.choice("facing", gate.facing, facings);
     v.body(gate.body);
 }
 
@@ -169,6 +175,7 @@ void fields(auto& v, Activity& activity) {
     v.code("priority", activity.priority);
     if (!timed) v.code("weight", activity.weight);
     v.drawn(activity.notes);
+    v.choice("facing", activity.facing, facings);
     if (timed) v.child(activity.distribution);
     if (timed) v.child(activity.reactivation);
     v.children(activity.inputs, input_tags);
@@ -278,6 +285,16 @@ void fields(auto& v, Instance& instance) {
     v.drawn(instance.notes);
     v.children(instance.settings);
     v.children(instance.shares);
+}
+
+void fields(auto& v, Annotation& note) {
+    v.name("name", note.name);
+    v.drawn(note.notes);
+}
+
+void fields(auto& v, SavedStudy& study) {
+    v.name("name", study.name);
+    for (std::size_t i = 0; i < study_options.size(); ++i) v.name(study_options[i], study.options[i]);
 }
 
 void fields(auto& v, Submodel& submodel) {

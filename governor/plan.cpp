@@ -98,6 +98,27 @@ std::vector<Job> group_measures(const Model& model, const Request& request, Prob
     return groups;
 }
 
+std::vector<Job> groups_under_each_governor(const Model& model, Request request, Problems& problems) {
+    std::vector<std::string> taken;
+    std::vector<Job> groups;
+    const auto add = [&] {
+        if (request.governor && !request.outside_governor)
+            check_governor_name(model, Text(*request.governor), problems);
+        if (request.governor && contains(taken, *request.governor))
+            problems.error({}, fmt::format("governor {} is asked for twice", quote(*request.governor)));
+        taken.push_back(request.governor.value_or(""));
+        append(groups, group_measures(model, request, problems));
+    };
+    if (request.outside_governor && !request.further_governors.empty())
+        problems.error({}, "a governor from a file is run alone; put it into the model to compare it with others");
+    add();
+    for (const std::string& name : request.further_governors) {
+        request.governor = name;
+        add();
+    }
+    return groups;
+}
+
 std::vector<ParameterValues> sweep_points(const Model& model, const Request& request, const std::vector<Job>& groups,
                                           Problems& problems) {
     std::vector<std::string> known = names_of<Parameter>(model.items);
@@ -163,8 +184,7 @@ const Governor* governor_named(const Model& model, const Request& request, std::
 std::vector<Job> plan_study(const Model& model, const Request& request, Problems& problems) {
     check_settings(request.settings, problems);
     check_options(request.options, problems);
-    if (request.governor && !request.outside_governor) check_governor_name(model, Text(*request.governor), problems);
-    const std::vector<Job> groups = group_measures(model, request, problems);
+    const std::vector<Job> groups = groups_under_each_governor(model, request, problems);
     std::vector<Job> jobs;
     for (const ParameterValues& point : sweep_points(model, request, groups, problems)) {
         const Governor* outside = request.outside_governor ? &*request.outside_governor : nullptr;

@@ -2,6 +2,7 @@
 
 // A model as its author wrote it: plain values, right or wrong. Only compiling it gives the text a meaning.
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -28,6 +29,8 @@ struct Notes {
     std::uint64_t id = 0;
     Text description;
     std::optional<Point> drawn_at;
+    /// How far its label has been moved from the usual spot.
+    std::optional<Point> label_shift;
     std::vector<std::string> comments_before;
     std::vector<std::string> comments_at_end;
     std::vector<std::pair<std::string, std::string>> foreign_attributes;
@@ -62,6 +65,9 @@ struct Function {
     Code body;
 };
 
+/// Where the outputs of a drawn activity or gate point, in quarter turns.
+enum class Facing { right, down, left, up };
+
 struct Gate {
     enum class Kind { input, output };
 
@@ -70,6 +76,7 @@ struct Gate {
     Text name;
     Code predicate;
     Code body;
+    Facing facing = Facing::right;
 };
 
 struct Phase {
@@ -136,6 +143,7 @@ struct Activity {
     std::vector<Arc> inputs;
     std::vector<Case> cases;
     std::vector<Arc> outputs;
+    Facing facing = Facing::right;
 };
 
 struct Impulse {
@@ -275,14 +283,45 @@ struct Instance {
     std::vector<Share> shares;
 };
 
+/// A note on the drawing. Its text is its description.
+struct Annotation {
+    Notes notes;
+    /// A heading, which it need not have.
+    Text name;
+};
+
+/// Each means what the command line's option of that name does.
+constexpr std::array<std::string_view, 20> study_options{
+    "measure",      "governor",   "set",        "time",   "method",      "precision",    "replications",
+    "events",       "time-limit", "confidence", "seed",   "sensitivity", "distribution", "variance",
+    "how-it-fails", "cut-sets",   "hybrid-k",   "splits", "warm-up",     "max-states"};
+
+/// Options that are kept with the model, to be run by name.
+struct SavedStudy {
+    Notes notes;
+    Text name;
+    /// In the order of `study_options`.
+    std::array<Text, study_options.size()> options;
+
+    /// `key` is one of `study_options`.
+    [[nodiscard]] const Text& option(std::string_view key) const { return options.at(number_of(key)); }
+    Text& option(std::string_view key) { return options.at(number_of(key)); }
+
+private:
+    static std::size_t number_of(std::string_view key) {
+        return static_cast<std::size_t>(std::ranges::find(study_options, key) - study_options.begin());
+    }
+};
+
 struct Submodel;
 
-using Item = std::variant<Parameter, Place, Function, Gate, Activity, Instance, Measure, Governor, Submodel>;
+using Item = std::variant<Parameter, Place, Function, Gate, Activity, Instance, Measure, Governor, Submodel, Annotation,
+                          SavedStudy>;
 
 struct Submodel {
     Notes notes;
     Text name;
-    /// No measures, governors or submodels.
+    /// No measures, governors, submodels or studies.
     std::vector<Item> items;
 };
 

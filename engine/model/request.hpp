@@ -81,6 +81,8 @@ struct Request {
     EstimatorOptions options;
     /// An empty budget means a precision of 1%, or a minute. A time limit is for the whole study.
     RunSettings settings;
+    /// Every measure is also run under each of these.
+    std::vector<std::string> further_governors = {};
 };
 
 /// Measures that are estimated together, from the same paths.

@@ -33,6 +33,8 @@ struct ImportOptions {
     std::optional<std::size_t> experiment;
     /// If there are several parts and none is named, this picks one, in place of the first.
     std::function<std::size_t(const std::vector<std::string>& names)> choose = {};
+    /// The same for a study's experiments, each given by the values in which they differ.
+    std::function<std::size_t(const std::vector<std::string>& values)> choose_experiment = {};
     /// Without one, a fault tree goes by the keywords that it uses.
     std::optional<Dialect> dialect = {};
     std::vector<PropertyText> properties = {};

@@ -18,7 +18,7 @@ Table diagnostics_table(const Report& report) {
     for (const Result& result : report.results) {
         if (!result.estimate.scores) continue;
         const Diagnostics d = diagnose(result);
-        table.rows.push_back({title(result, report.swept), std::to_string(d.contributing_paths),
+        table.rows.push_back({report.title(result), std::to_string(d.contributing_paths),
                               fmt::format("{:.0f}", d.effective_sample_size.value_or(0)),
                               d.largest_share ? fmt::format("{:.3g}%", 100 * *d.largest_share) : "-",
                               d.pareto_k ? fmt::format("{:.2f}", *d.pareto_k) : "-",

@@ -4,6 +4,6 @@
 
 namespace san {
 
-enum class Format { table, json, csv };
+enum class Format { table, json, csv, html };
 
 }  // namespace san

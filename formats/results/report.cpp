@@ -172,23 +172,39 @@ std::vector<std::string> with_interval(const Estimate& e) {
     return {rounded(e.value, e), fmt::format("[{}, {}]", rounded(e.low, e), rounded(e.high, e))};
 }
 
-std::string cut_set_tables(const Result& result, const std::string& heading) {
-    if (result.parts.empty()) return "";
-    Table cuts{{"share", "interval", "minimal cut sets: " + heading}, {}};
+}  // namespace
+
+Report report_for(const Model& model, std::string hash, const RunOptions& options) {
+    const Request& request = options.request;
+    Report report{model.name.value, {}, {}, {}, {}, std::move(hash), options.words()};
+    if (!options.exact) report.seed = request.settings.seed;
+    for (const Sweep& sweep : request.sweeps) report.swept.push_back(sweep.parameter);
+    report.compares_governors = !options.exact && !request.further_governors.empty();
+    return report;
+}
+
+std::string Report::title(const Result& result) const {
+    return san::title(result, swept) + (compares_governors ? ", under " + result.governor : "");
+}
+
+Table cut_sets_table(const Result& result) {
+    Table cuts{{"share", "interval", "minimal cut sets"}, {}};
     for (const CutSetShare& cut : result.cut_sets) {
         cuts.rows.emplace_back(with_interval(cut.share))
             .push_back(cut.parts.empty() ? "none needed" : fmt::format("{}", fmt::join(cut.parts, ", ")));
     }
+    return cuts;
+}
+
+Table parts_table(const Result& result) {
     Table parts{{"part", "Fussell-Vesely", "interval", "Birnbaum", "interval"}, {}};
     for (const PartImportance& part : result.parts) {
         std::vector<std::string>& row = parts.rows.emplace_back(1, part.part);
         append(row, with_interval(part.fussell_vesely));
         append(row, with_interval(part.birnbaum));
     }
-    return "\n" + aligned(cuts) + "\n" + aligned(parts);
+    return parts;
 }
-
-}  // namespace
 
 std::string brief(const Estimate& estimate) {
     if (!estimate.usable()) return no_usable_estimate;
@@ -218,9 +234,11 @@ std::string to_table(const Report& report) {
         text += "\n" + aligned(diagnostics);
     for (const Result& result : report.results) {
         Table ways = ways_table(result);
-        ways.headings.back() += ": " + title(result, report.swept);
+        ways.headings.back() += ": " + report.title(result);
         if (!ways.rows.empty()) text += "\n" + aligned(ways);
-        text += cut_set_tables(result, title(result, report.swept));
+        Table cuts = cut_sets_table(result);
+        cuts.headings.back() += ": " + report.title(result);
+        if (!result.parts.empty()) text += "\n" + aligned(cuts) + "\n" + aligned(parts_table(result));
     }
     text += fmt::format("\nsanrun {}, model {}\n", SAN_VERSION, report.model_hash);
     return text + (report.seed ? fmt::format("seed {}\n", *report.seed) : "");

@@ -9,6 +9,7 @@
 #include "engine/model/result.hpp"
 #include "formats/results/comparison.hpp"
 #include "formats/results/table.hpp"
+#include "formats/run_options.hpp"
 
 namespace san {
 
@@ -24,10 +25,20 @@ struct Report {
     std::string model_hash = {};
     /// With which sanrun gives these results again.
     std::vector<std::string> options = {};
+    /// Whether each measure was run under several governors.
+    bool compares_governors = false;
+
+    /// Tells the result from the others here.
+    [[nodiscard]] std::string title(const Result& result) const;
 };
+
+/// Without results yet. `hash` is the model's.
+Report report_for(const Model& model, std::string hash, const RunOptions& options);
 
 /// The cells of `to_table`, a row for each result.
 Table tabulate(const Report& report);
+Table cut_sets_table(const Result& result);
+Table parts_table(const Result& result);
 std::string to_table(const Report& report);
 std::string to_json(const Report& report);
 std::string to_csv(const Report& report);

@@ -10,8 +10,21 @@ namespace {
 constexpr std::size_t most_nodes = 10'000;
 constexpr std::ptrdiff_t deepest_node = 12;
 
+// Each by the variables that differ among them, as in "rate=2, spares=1".
+std::vector<std::string> experiment_names(const std::vector<Text>& variables,
+                                          const std::vector<std::vector<Text>>& experiments) {
+    std::vector<std::string> names(experiments.size());
+    for (std::size_t v = 0; v < variables.size(); ++v) {
+        const auto value = [&](const std::vector<Text>& values) { return v < values.size() ? values[v].value : ""; };
+        if (std::ranges::count(experiments, value(experiments[0]), value) == std::ssize(experiments)) continue;
+        for (std::size_t e = 0; e < experiments.size(); ++e)
+            names[e] += (names[e].empty() ? "" : ", ") + variables[v].value + "=" + value(experiments[e]);
+    }
+    return names;
+}
+
 // The values of the study's variables in one experiment.
-std::vector<Text> experiment_of(const XmlElement& study, std::size_t number, Problems& problems) {
+std::vector<Text> experiment_of(const XmlElement& study, const ImportOptions& options, Problems& problems) {
     std::vector<std::vector<Text>> experiments;
     const auto texts = [](const XmlElement* vector) {
         std::vector<Text> all;
@@ -29,6 +42,9 @@ std::vector<Text> experiment_of(const XmlElement& study, std::size_t number, Pro
         for (std::size_t i = 0; i < experiments.size(); ++i)
             experiments[i].push_back(values[i < values.size() ? i : 0]);
     }
+    std::size_t number = options.experiment.value_or(0);
+    if (number == 0 && varying <= 1 && experiments.size() > 1 && options.choose_experiment)
+        number = 1 + options.choose_experiment(experiment_names(list(study, "GVNameVector"), experiments));
     if (varying > 1 && number > 1)
         throw InputError("several variables have ranges here, so give the experiment's values with --set",
                          study.position);
@@ -40,10 +56,10 @@ std::vector<Text> experiment_of(const XmlElement& study, std::size_t number, Pro
     return experiments.empty() ? std::vector<Text>() : experiments[std::max<std::size_t>(1, number) - 1];
 }
 
-void read_study(const XmlElement& study, std::size_t experiment, Project& project) {
+void read_study(const XmlElement& study, const ImportOptions& options, Project& project) {
     const std::vector<Text> names = list(study, "GVNameVector");
     const std::vector<Text> types = list(study, "GVTypeStringVector");
-    const std::vector<Text> values = experiment_of(study, experiment, project.problems);
+    const std::vector<Text> values = experiment_of(study, options, project.problems);
     if (types.size() != names.size() || values.size() != names.size())
         throw InputError("the study's variables, types and values do not match", study.position);
     for (std::size_t i = 0; i < names.size(); ++i) project.add_global(names[i], types[i].value, values[i]);
@@ -286,7 +302,7 @@ std::optional<san::Model> san::import_mobius(const std::vector<ProjectFile>& fil
         if (options.experiment && !is_study) throw InputError("only a study has experiments");
         if (is_study) {
             const XmlElement& study = project.open(name, {".rsd", ".ssd"});
-            read_study(study, options.experiment.value_or(0), project);
+            read_study(study, options, project);
             name = field(study, "PVModelName");
         }
         const XmlElement* rewards = is_study || extension == ".pvm" ? &project.open(name, {".pvm"}) : nullptr;
