@@ -210,8 +210,10 @@ Status tune(Arguments& arguments) {
 Status convert(Arguments& arguments) {
     const ExportFormat format =
         arguments.export_format ? *arguments.export_format : export_format_of(*arguments.output);
+    // Before --failed or --reward adds one.
+    const bool names_a_measure = !arguments.request.measures.empty();
     const Study study = load_study(arguments);
-    if (!arguments.request.measures.empty() && format != ExportFormat::prism && format != ExportFormat::storm)
+    if (names_a_measure && format != ExportFormat::prism && format != ExportFormat::storm)
         throw InputError("--measure chooses the Markov chain to write, and has no use with this format");
     try {
         Problems warnings;

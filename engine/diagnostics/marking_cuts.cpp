@@ -62,11 +62,11 @@ void MarkingCuts::search(Parts down, std::size_t kept, std::vector<Parts>& found
         return;
     }
     Parts cut;
-    for (auto part = down.rbegin(); part != down.rend(); ++part) {
-        put(*part, false);
+    for (std::size_t i = down.size(); i-- > 0;) {
+        put(down[i], false);
         if (fails()) continue;
-        put(*part, true);
-        cut.push_back(*part);
+        put(down[i], true);
+        cut.push_back(down[i]);
     }
     for (const std::uint32_t part : down) put(part, true);
     std::ranges::sort(cut);
