@@ -18,9 +18,9 @@ public:
     /// The same for one that returns a term, which is then called.
     Term define(const std::string& name, const Term& value);
     /// An instantaneous one, unless it is given a distribution. The gate is left out if it would do nothing.
-    Activity activity(const std::string& wanted, const Term& predicate, const std::string& code = "");
+    Activity activity(const std::string& wanted, const Term& predicate, const std::string& statements = "");
     /// An arc to a new output gate.
-    Arc output_gate(const std::string& wanted, const std::string& code);
+    Arc output_gate(const std::string& wanted, const std::string& statements);
     [[nodiscard]] Arc arc(Arc::Kind kind, const std::string& place) const;
     [[nodiscard]] Measure measure(Measure::Kind kind, const std::string& name) const;
     void make_timed(Activity& activity, DistributionKind kind, const std::vector<std::string>& parameters) const;

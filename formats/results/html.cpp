@@ -21,6 +21,15 @@ constexpr std::string_view page_style =
     "svg { max-width: 100%; height: auto; }\n"
     ".warning { background: #FFF8E1; }\n";
 
+// The model may have been edited since a run, so each run states its own.
+std::string values_of(const Report& report) {
+    std::vector<std::string> values;
+    for (const auto& [name, value] : report.results[0].parameters) {
+        if (std::ranges::count(report.swept, name) == 0) values.push_back(name + " = " + number_text(value));
+    }
+    return values.empty() ? "" : fmt::format("Parameters in this run: {}.", fmt::join(values, ", "));
+}
+
 class HtmlPage {
 public:
     void element(std::string_view tag, std::string_view text, std::string_view attributes = "") {
@@ -73,8 +82,9 @@ public:
             table(cut_sets_table(result));
             table(parts_table(result));
         }
+        if (!report.results.empty()) element("p", values_of(report));
         table({{"version", "model", "hash", "seed", "options"},
-               {{"sanrun " SAN_VERSION, report.model, report.model_hash,
+               {{std::string("sanrun ") + SAN_VERSION, report.model, report.model_hash,
                  report.seed ? std::to_string(*report.seed) : "", shell_command(report.options)}}});
     }
 

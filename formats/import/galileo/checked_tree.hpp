@@ -11,8 +11,8 @@ using NodeId = std::size_t;
 
 class CheckedTree {
 public:
-    /// Throws InputError. The nodes and the parameters are given legal names from `names`, in the values too.
-    CheckedTree(FaultTree tree, std::optional<Dialect> asked, Namer& names, Problems& problems);
+    /// Throws InputError. The nodes and the parameters are given legal names by `namer`, in the values too.
+    CheckedTree(FaultTree tree, std::optional<Dialect> asked, Namer& namer, Problems& problems);
 
     [[nodiscard]] bool is(NodeId n, Node::Kind kind) const { return nodes[n].kind == kind; }
     [[nodiscard]] bool is_repairable(NodeId event) const;

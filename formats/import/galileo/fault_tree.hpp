@@ -43,6 +43,6 @@ FaultTree read_text(const SourceText& source);
 FaultTree read_json(const JsonValue& root, const SourceText& source);
 
 /// Nothing if there are errors. Throws InputError.
-std::optional<Model> translate(FaultTree tree, std::optional<Dialect> dialect, Problems& problems);
+std::optional<Model> translate(FaultTree source, std::optional<Dialect> dialect, Problems& problems);
 
 }  // namespace san::galileo

@@ -146,7 +146,7 @@ void CellSearch::search(const std::shared_ptr<const Importance>& prior) {
 
 PilotTrees CellSearch::run_round(Stage& stage, const CellChain::Allocation& allocation) {
     plan_.importance = make_cell_importance(stage.chain.table(allocation));
-    const PilotTrees pilot =
+    PilotTrees pilot =
         run_pilot_trees(task_, plan_, stage.round_events, ++round_ << 8U, stop_, &stage.chain, most_events);
     spent += pilot.events();
     stage.chain.solve(edges_an_event * pilot.events());
