@@ -29,7 +29,7 @@ void export_diagram(const QString& model, const QString& picture, const std::opt
                              did_you_mean(*governor_name, names_of<Governor>(document.items(root_id))));
         subject = governor->notes.id;
     }
-    const DiagramPage page(document, subject);
+    const DiagramPage page(document, subject, {});
     export_picture(page.canvas().diagram, page.canvas().diagram.extent(), picture);
 }
 
@@ -71,6 +71,7 @@ int run(int argc, char** argv) {
         const bool recovered = window.files.offer_recovery();
         if (!models.empty() && !(recovered && QFileInfo(models[0]) == QFileInfo(window.document.path())))
             window.files.open(models[0]);
+        if (models.empty() && !recovered) window.show_welcome();
         return QApplication::exec();
     }
     return 0;

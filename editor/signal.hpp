@@ -15,6 +15,7 @@ template <class... Arguments>
 class Signal {
 public:
     void listen(QObject* owner, std::function<void(Arguments...)> listener) {
+        std::erase_if(listeners_, [](const Listener& old) { return old.owner.isNull(); });
         listeners_.push_back({owner, std::move(listener)});
     }
 

@@ -18,6 +18,8 @@ namespace {
 constexpr double least_zoom = 0.02;
 constexpr double most_zoom = 6;
 constexpr double room = 1e5;
+// In pixels.
+constexpr double least_drag = 4;
 
 }  // namespace
 
@@ -30,9 +32,7 @@ Canvas::Canvas(Scene& its_diagram) : QGraphicsView(&its_diagram), diagram(its_di
     setFrameShape(NoFrame);
     setMouseTracking(true);
     set_tool(Tool::select);
-    diagram.document.changed.listen(this, [this] {
-        if (draft_ && diagram.node(draft_->from.node) == nullptr) drop_draft();
-    });
+    diagram.document.about_to_change.listen(this, [this] { end_gesture(); });
     // The hint on an empty canvas comes and goes with the first node.
     diagram.document.changed.listen(this, [this] {
         if (std::exchange(empty_, diagram.nodes().empty()) != diagram.nodes().empty()) viewport()->update();
@@ -43,11 +43,20 @@ void Canvas::set_tool(Tool tool) {
     const std::vector<Tool> tools = diagram.tools();
     if (std::find(tools.begin(), tools.end(), tool) == tools.end()) return;
     tool_ = tool;
-    drop_draft();
-    setDragMode(tool == Tool::select ? RubberBandDrag : NoDrag);
+    end_gesture();
     viewport()->setCursor(tool == Tool::select ? Qt::ArrowCursor : Qt::CrossCursor);
     tool_changed();
     says(qt(describe(tool).hint));
+}
+
+void Canvas::end_gesture() {
+    if (!menu_.isNull()) menu_->close();
+    panning_from_.reset();
+    if (!draft_ && !drag_) return;
+    draft_.reset();
+    if (const std::unique_ptr<Drag> drag = std::move(drag_)) drag->cancel();
+    diagram.settle();
+    viewport()->update();
 }
 
 void Canvas::fit() {
@@ -101,15 +110,20 @@ void Canvas::paste() { diagram.select(diagram.paste(QApplication::clipboard()->t
 
 void Canvas::remove_selection() { diagram.remove(diagram.selection()); }
 
+void Canvas::turn_selection() { diagram.turn(diagram.selection().nodes); }
+
 void Canvas::select_all() {
     std::vector<Id> all;
     for (const auto& entry : diagram.nodes()) all.push_back(entry.first);
     diagram.select(all);
 }
 
-QPointF Canvas::snapped(QPointF point) const {
-    const double step = snaps ? grid_step : 1;
-    return QPointF(std::round(point.x() / step), std::round(point.y() / step)) * step;
+NodeItem* Canvas::label_at(QPoint point) const {
+    for (QGraphicsItem* item : items(QRect(point, QSize(1, 1)), Qt::IntersectsItemBoundingRect)) {
+        auto* node = dynamic_cast<NodeItem*>(item);
+        if (node != nullptr && node->label_area().contains(mapToScene(point))) return node;
+    }
+    return nullptr;
 }
 
 std::optional<Port> Canvas::port_at(QPoint point) const {
@@ -124,6 +138,7 @@ EdgeItem* Canvas::edge_at(QPoint point) const { return dynamic_cast<EdgeItem*>(i
 
 void Canvas::mousePressEvent(QMouseEvent* event) {
     fits_itself_ = false;
+    if (drag_) end_gesture();
     if (event->button() == Qt::MiddleButton || space_held_) {
         panning_from_ = event->pos();
     } else if (event->button() != Qt::LeftButton || !isInteractive()) {
@@ -133,11 +148,27 @@ void Canvas::mousePressEvent(QMouseEvent* event) {
     } else if (tool_ != Tool::select) {
         use_tool(event->pos());
     } else {
-        const EdgeItem* edge = edge_at(event->pos());
-        if (const auto bend = edge != nullptr ? edge->bend_at(mapToScene(event->pos())) : std::nullopt)
-            dragged_bend_ = {edge->id, *bend};
-        QGraphicsView::mousePressEvent(event);
+        start_selecting(event->pos(), (event->modifiers() & (Qt::ShiftModifier | Qt::ControlModifier)) != 0);
         clicked();
+    }
+}
+
+void Canvas::start_selecting(QPoint point, bool extends) {
+    pressed_at_ = mapToScene(point);
+    has_dragged_ = false;
+    const std::optional<Port> port = port_at(point);
+    EdgeItem* edge = port ? nullptr : edge_at(point);
+    const std::optional<std::size_t> bend = edge != nullptr ? edge->bend_at(pressed_at_) : std::nullopt;
+    NodeItem* node = port ? diagram.node(port->node) : (bend ? nullptr : label_at(point));
+    QGraphicsItem* item = node != nullptr ? static_cast<QGraphicsItem*>(node) : edge;
+    if (!extends && (item == nullptr || !item->isSelected())) diagram.clearSelection();
+    if (item != nullptr) item->setSelected(!extends || !item->isSelected());
+    if (item == nullptr) {
+        drag_ = drag_band(diagram, pressed_at_);
+    } else if (bend) {
+        drag_ = drag_bend(diagram, edge->id, *bend);
+    } else if (node != nullptr && node->isSelected()) {
+        drag_ = port ? drag_nodes(diagram, node->spec().id) : drag_label(diagram, node->spec().id);
     }
 }
 
@@ -145,25 +176,21 @@ void Canvas::use_tool(QPoint point) {
     const std::optional<Port> port = port_at(point);
     if (tool_ == Tool::arc || tool_ == Tool::inhibitor) {
         if (draft_ && port) return finish_draft(*port);
-        if (draft_) draft_->bends.push_back(snapped(mapToScene(point)));
+        if (draft_) draft_->bends.push_back(snapped_at(point));
         if (port) draft_ = Draft{*port, {}, mapToScene(point)};
     } else if (port) {
         if (tool_ == Tool::option) diagram.add_case(port->node);
         diagram.select({port->node});
     } else if (tool_ != Tool::option) {
-        diagram.select({diagram.add(tool_, snapped(mapToScene(point)))});
+        diagram.select({diagram.add(tool_, snapped_at(point))});
     }
 }
 
 void Canvas::finish_draft(const Port& to) {
     const Draft draft = *draft_;
-    drop_draft();
+    end_gesture();
     if (const std::optional<QString> why = diagram.objection(tool_, draft.from, to)) return says(*why);
     diagram.connect_nodes(tool_, draft.from, to, draft.bends);
-}
-
-void Canvas::drop_draft() {
-    if (std::exchange(draft_, std::nullopt)) viewport()->update();
 }
 
 void Canvas::mouseMoveEvent(QMouseEvent* event) {
@@ -176,16 +203,13 @@ void Canvas::mouseMoveEvent(QMouseEvent* event) {
         draft_->end = mapToScene(event->pos());
         draft_->allowed = !port || port->node == draft_->from.node || !diagram.objection(tool_, draft_->from, *port);
         viewport()->update();
-    } else if (EdgeItem* edge = dragged_bend_ ? diagram.edge(dragged_bend_->first) : nullptr) {
-        std::vector<QPointF> bends = edge->spec().bends;
-        bends.at(dragged_bend_->second) = snapped(mapToScene(event->pos()));
-        edge->set_bends(bends);
-    } else {
-        QGraphicsView::mouseMoveEvent(event);
-        const auto* held = dynamic_cast<NodeItem*>(diagram.mouseGrabberItem());
-        if (held == nullptr || held->pos() == held->spec().at) return;
-        const QPointF shift = snapped(held->pos()) - held->spec().at;
-        for (const Id id : diagram.selection().nodes) diagram.node(id)->setPos(diagram.node(id)->spec().at + shift);
+    } else if (drag_) {
+        const QPointF way = mapToScene(event->pos()) - pressed_at_;
+        // A click with an unsteady hand moves nothing.
+        has_dragged_ = has_dragged_ || way.manhattanLength() * transform().m11() >= least_drag;
+        if (has_dragged_) drag_->follow(way, step());
+        diagram.settle();
+        if (!drag_->band().isNull()) viewport()->update();
     }
 }
 
@@ -194,60 +218,71 @@ void Canvas::mouseReleaseEvent(QMouseEvent* event) {
     if (draft_) {
         const std::optional<Port> port = port_at(event->pos());
         if (port && port->node != draft_->from.node) finish_draft(*port);
-        return;
+    } else if (const std::unique_ptr<Drag> drag = std::move(drag_)) {
+        if (has_dragged_) drag->finish();
+        if (!drag->band().isNull()) viewport()->update();
+        // A plain click on one of several selected nodes leaves only that one.
+        const std::optional<Port> port = port_at(event->pos());
+        if (!has_dragged_ && port && event->modifiers() == Qt::NoModifier && diagram.selectedItems().size() > 1)
+            diagram.select({port->node});
     }
-    QGraphicsView::mouseReleaseEvent(event);
-    const auto bend = std::exchange(dragged_bend_, std::nullopt);
-    if (const EdgeItem* edge = bend ? diagram.edge(bend->first) : nullptr)
-        diagram.set_route(bend->first, via_of(edge->spec().bends));
-    commit_moves();
 }
 
-void Canvas::commit_moves() {
+void Canvas::nudge(QPointF way) {
+    end_gesture();
     std::map<Id, QPointF> places;
-    for (const Id id : diagram.selection().nodes) {
-        if (diagram.node(id)->pos() != diagram.node(id)->spec().at) places[id] = diagram.node(id)->pos();
-    }
+    for (const Id id : diagram.selection().nodes) places[id] = diagram.node(id)->pos() + way;
     diagram.move(places);
 }
 
 void Canvas::mouseDoubleClickEvent(QMouseEvent* event) {
-    if (tool_ != Tool::select || diagram.document.locked() || !isInteractive() || event->button() != Qt::LeftButton)
+    const std::optional<Port> port = port_at(event->pos());
+    const bool on_instance = port && diagram.document.get<Instance>(port->node) != nullptr && isInteractive();
+    if (tool_ != Tool::select || !(editable() || on_instance) || event->button() != Qt::LeftButton)
         return mousePressEvent(event);
-    if (const std::optional<Port> port = port_at(event->pos())) return opened(port->node);
+    end_gesture();
+    if (port) return opened(port->node);
+    if (const NodeItem* node = label_at(event->pos())) return opened(node->spec().id);
     const EdgeItem* edge = edge_at(event->pos());
     if (edge == nullptr || edge->other == nullptr) return;
     const std::optional<std::size_t> bend = edge->bend_at(mapToScene(event->pos()));
-    std::vector<QPointF> bends = bend ? edge->spec().bends : edge->with_bend(snapped(mapToScene(event->pos())));
+    std::vector<QPointF> bends = bend ? edge->spec().bends : edge->with_bend(snapped_at(event->pos()));
     if (bend) bends.erase(bends.begin() + static_cast<std::ptrdiff_t>(*bend));
     diagram.set_route(EdgeId(edge->id), via_of(bends));
 }
 
 void Canvas::contextMenuEvent(QContextMenuEvent* event) {
-    if (diagram.document.locked() || !isInteractive()) return;
-    if (draft_) return drop_draft();
+    const bool was_busy = draft_ || drag_;
+    end_gesture();
+    if (was_busy || !editable()) return;
     QGraphicsItem* item = itemAt(event->pos());
     if (item != nullptr && !item->isSelected()) {
         diagram.clearSelection();
         item->setSelected(true);
     }
-    QMenu menu;
+    menu_ = new QMenu(this);
+    menu_->setAttribute(Qt::WA_DeleteOnClose);
     auto* governor = dynamic_cast<GovernorScene*>(&diagram);
     if (const EdgeItem* edge = edge_at(event->pos())) {
-        menu.addAction("Draw Straight", [this, id = edge->id] { diagram.set_route(id, {}); });
+        menu_->addAction("Draw Straight", [this, id = edge->id] { diagram.set_route(id, {}); });
         if (governor == nullptr)
-            menu.addAction("Draw as a Labelled Stub",
-                           [this, id = edge->id] { diagram.set_route(id, Text(std::string(stub))); });
+            menu_->addAction("Draw as a Labelled Stub",
+                             [this, id = edge->id] { diagram.set_route(id, Text(std::string(stub))); });
     } else if (const std::optional<Port> port = port_at(event->pos())) {
-        if (governor != nullptr) menu.addAction("Make Initial", [=] { governor->make_initial(port->node); });
-        if (diagram.document.get<Activity>(port->node) != nullptr)
-            menu.addAction("Add a Case", [=, this] { diagram.add_case(port->node); });
-        menu.addAction("Copy", [this] { copy(); });
+        const Id id = port->node;
+        const bool is_activity = diagram.document.get<Activity>(id) != nullptr;
+        if (governor != nullptr) menu_->addAction("Make Initial", [=] { governor->make_initial(id); });
+        if (is_activity) menu_->addAction("Add a Case", [=, this] { diagram.add_case(id); });
+        if (is_activity || diagram.document.get<Gate>(id) != nullptr)
+            menu_->addAction("Turn", [this] { turn_selection(); });
+        if (!diagram.node(id)->spec().label_shift.isNull())
+            menu_->addAction("Put the Label Back", [=, this] { diagram.move_label(id, {}); });
+        menu_->addAction("Copy", [this] { copy(); });
     }
-    if (item != nullptr) menu.addAction("Delete", [this] { remove_selection(); });
-    if (item == nullptr) menu.addAction("Paste", [this] { paste(); });
-    menu.addAction("Fit to Window", [this] { fit(); });
-    menu.exec(event->globalPos());
+    if (item != nullptr) menu_->addAction("Delete", [this] { remove_selection(); });
+    if (item == nullptr) menu_->addAction("Paste", [this] { paste(); });
+    menu_->addAction("Fit to Window", [this] { fit(); });
+    menu_->popup(event->globalPos());
 }
 
 void Canvas::wheelEvent(QWheelEvent* event) {
@@ -264,11 +299,13 @@ void Canvas::keyPressEvent(QKeyEvent* event) {
     if (event->key() == Qt::Key_Space) {
         space_held_ = true;
     } else if (event->key() == Qt::Key_Escape) {
-        draft_ ? drop_draft() : set_tool(Tool::select);
-    } else if (plain && nudges.contains(event->key()) && !diagram.document.locked() && isInteractive()) {
-        for (const Id id : diagram.selection().nodes)
-            diagram.node(id)->setPos(diagram.node(id)->pos() + nudges.at(event->key()) * grid_step);
-        commit_moves();
+        draft_ || drag_ ? end_gesture() : set_tool(Tool::select);
+    } else if (plain && nudges.contains(event->key()) && editable()) {
+        nudge(nudges.at(event->key()) * grid_step);
+    } else if (plain && event->key() == Qt::Key_R && editable()) {
+        turn_selection();
+    } else if (plain && (event->key() == Qt::Key_Return || event->key() == Qt::Key_Enter) && editable()) {
+        if (const std::vector<Id> nodes = diagram.selection().nodes; nodes.size() == 1) opened(nodes[0]);
     } else if (plain) {
         for (const Tool tool : diagram.tools()) {
             if (describe(tool).key == event->key()) set_tool(tool);
@@ -280,40 +317,52 @@ void Canvas::keyReleaseEvent(QKeyEvent* event) {
     if (event->key() == Qt::Key_Space && !event->isAutoRepeat()) space_held_ = false;
 }
 
+void Canvas::focusOutEvent(QFocusEvent* event) {
+    // The release of the mouse or of Space would go elsewhere.
+    space_held_ = false;
+    if (event->reason() != Qt::PopupFocusReason) end_gesture();
+    QGraphicsView::focusOutEvent(event);
+}
+
 void Canvas::resizeEvent(QResizeEvent* event) {
     QGraphicsView::resizeEvent(event);
     if (fits_itself_) fit();
 }
 
 void Canvas::drawBackground(QPainter* painter, const QRectF& area) {
-    painter->fillRect(area, Qt::white);
+    painter->fillRect(area, colours_for(this).paper);
     if (!snaps || !isInteractive() || transform().m11() < 0.5) return;
-    constexpr double step = 2 * grid_step;
+    constexpr double pitch = 2 * grid_step;
     std::vector<QPointF> dots;
-    for (int i = static_cast<int>(std::floor(area.left() / step)); i * step <= area.right(); ++i) {
-        for (int j = static_cast<int>(std::floor(area.top() / step)); j * step <= area.bottom(); ++j)
-            dots.emplace_back(i * step, j * step);
+    for (int i = static_cast<int>(std::floor(area.left() / pitch)); i * pitch <= area.right(); ++i) {
+        for (int j = static_cast<int>(std::floor(area.top() / pitch)); j * pitch <= area.bottom(); ++j)
+            dots.emplace_back(i * pitch, j * pitch);
     }
     painter->save();
     painter->setRenderHint(QPainter::Antialiasing, false);
-    painter->setPen(QPen(QColor(0xCFD8DC), 0));
+    painter->setPen(QPen(colours_for(this).grid, 0));
     painter->drawPoints(dots.data(), static_cast<int>(dots.size()));
     painter->restore();
 }
 
 void Canvas::drawForeground(QPainter* painter, const QRectF& /*area*/) {
+    const Colours& colours = colours_for(this);
     if (diagram.nodes().empty() && isInteractive()) {
         const bool is_net = dynamic_cast<GovernorScene*>(&diagram) == nullptr;
-        painter->setPen(colours::faint);
+        painter->setPen(colours.faint);
         painter->drawText(mapToScene(viewport()->rect()).boundingRect(), Qt::AlignCenter,
                           is_net ? "Press P and click to add a place, T for an activity, and A to join them.\nOr open "
                                    "an example from the File menu."
                                  : "Press S and click to add a state, and A to join states by transitions.");
     }
+    if (drag_ && !drag_->band().isEmpty()) {
+        painter->setPen(QPen(colours.selection, 0, Qt::DashLine));
+        painter->drawRect(drag_->band());
+    }
     if (!draft_) return;
     QPolygonF line{diagram.node(draft_->from.node)->centre(draft_->from.option)};
     for (const QPointF& bend : draft_->bends) line << bend;
-    painter->setPen(QPen(QColor(draft_->allowed ? colours::selection : colours::error), 1.5, Qt::DashLine));
+    painter->setPen(QPen(draft_->allowed ? colours.selection : colours.error, 1.5, Qt::DashLine));
     painter->drawPolyline(line << draft_->end);
 }
 

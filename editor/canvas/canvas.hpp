@@ -3,9 +3,10 @@
 // The view that shows a diagram and lets the mouse and keyboard edit it with the current tool.
 
 #include <QGraphicsView>
+#include <QMenu>
 #include <optional>
 
-#include "editor/canvas/scene.hpp"
+#include "editor/canvas/drags.hpp"
 
 namespace san::editor {
 
@@ -26,6 +27,9 @@ public:
     void paste();
     void remove_selection();
     void select_all();
+    void turn_selection();
+    /// Cancels a drag or an arc that is under way, and closes the context menu.
+    void end_gesture();
 
     Scene& diagram;
     bool snaps = true;
@@ -47,6 +51,7 @@ protected:
     void wheelEvent(QWheelEvent* event) override;
     void keyPressEvent(QKeyEvent* event) override;
     void keyReleaseEvent(QKeyEvent* event) override;
+    void focusOutEvent(QFocusEvent* event) override;
     void resizeEvent(QResizeEvent* event) override;
     void drawBackground(QPainter* painter, const QRectF& area) override;
     void drawForeground(QPainter* painter, const QRectF& area) override;
@@ -60,17 +65,24 @@ private:
         bool allowed = true;
     };
 
-    [[nodiscard]] QPointF snapped(QPointF point) const;
+    [[nodiscard]] double step() const { return snaps ? grid_step : 1; }
+    [[nodiscard]] bool editable() const { return isInteractive() && !diagram.document.locked(); }
+    [[nodiscard]] QPointF snapped_at(QPoint point) const { return snapped(mapToScene(point), step()); }
+    [[nodiscard]] NodeItem* label_at(QPoint point) const;
     [[nodiscard]] std::optional<Port> port_at(QPoint point) const;
     [[nodiscard]] EdgeItem* edge_at(QPoint point) const;
     void use_tool(QPoint point);
     void finish_draft(const Port& to);
-    void drop_draft();
-    void commit_moves();
+    void start_selecting(QPoint point, bool extends);
+    void nudge(QPointF way);
 
     Tool tool_ = Tool::select;
     std::optional<Draft> draft_;
-    std::optional<std::pair<EdgeId, std::size_t>> dragged_bend_;
+    std::unique_ptr<Drag> drag_;
+    /// In the scene.
+    QPointF pressed_at_;
+    bool has_dragged_ = false;
+    QPointer<QMenu> menu_;
     std::optional<QPoint> panning_from_;
     bool space_held_ = false;
     /// Until the user zooms, pans or edits, the view fits itself to its size.

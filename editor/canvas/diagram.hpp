@@ -3,7 +3,7 @@
 // The interface between a canvas and what it draws and edits: a net or a governor, as nodes and edges.
 
 #include <QPointF>
-#include <QString>
+#include <QStringList>
 #include <map>
 #include <optional>
 #include <vector>
@@ -12,7 +12,7 @@
 
 namespace san::editor {
 
-enum class Shape { place, queue, timed, instantaneous, input_gate, output_gate, instance, state };
+enum class Shape { place, queue, timed, instantaneous, input_gate, output_gate, instance, state, note };
 
 struct NodeSpec {
     Id id = root_id;
@@ -21,11 +21,18 @@ struct NodeSpec {
     QString name;
     /// The size of an array, a family or a replicated instance.
     QString size = {};
-    /// A place's tokens, an instance's submodel or what a state does.
+    /// A place's tokens, an instance's submodel, what a state does, or a note's text.
     QString inside = {};
     int cases = 0;
     bool initial = false;
     QString tip = {};
+    /// Stands under the name.
+    QString caption = {};
+    QStringList case_captions = {};
+    QPointF label_shift = {};
+    Facing facing = Facing::right;
+    /// The most arcs on one side of an activity, which its bar must have room for.
+    int arcs = 0;
 };
 
 struct EdgeSpec {
@@ -70,6 +77,7 @@ enum class Tool {
     input_gate,
     output_gate,
     instance,
+    note,
     state,
     arc,
     inhibitor
@@ -92,6 +100,9 @@ public:
     virtual void connect_nodes(Tool tool, const Port& from, const Port& to, const std::vector<QPointF>& bends) = 0;
     /// Bends go along where both of their edge's ends move alike.
     virtual void move(const std::map<Id, QPointF>& places) = 0;
+    virtual void move_label(Id /*node*/, QPointF /*shift*/) {}
+    /// A quarter turn clockwise, for activities and gates.
+    virtual void turn(const std::vector<Id>& /*nodes*/) {}
     virtual void set_route(const EdgeId& edge, Text via) = 0;
     virtual void remove(const Selection& selection) = 0;
     virtual void arrange() = 0;
@@ -100,6 +111,13 @@ public:
     /// Returns the new nodes.
     virtual std::vector<Id> paste(const QString& text, QPointF shift) = 0;
 };
+
+/// On one line, and cut if it is long.
+inline QString shortened(const QString& text) {
+    const QString line = text.simplified();
+    constexpr auto longest = static_cast<qsizetype>(longest_caption);
+    return line.size() > longest ? line.left(longest - 1) + "…" : line;
+}
 
 inline QPointF qt(const Point& point) { return {point.x, point.y}; }
 inline Point point_of(QPointF point) { return {point.x(), point.y()}; }

@@ -4,12 +4,15 @@
 #include <QPainter>
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace san::editor {
 namespace {
 
 constexpr double reach = 7;
 constexpr double corner_radius = 16;
+// Longer links would clutter the drawing, and show only while one of their ends is selected.
+constexpr double longest_link = 600;
 
 double length_of(QPointF way) { return std::hypot(way.x(), way.y()); }
 QPointF unit(QPointF way) { return way / std::max(length_of(way), 1e-9); }
@@ -45,6 +48,7 @@ EdgeItem::EdgeItem(EdgeId edge, EdgeSpec spec, NodeItem* its_owner, NodeItem* it
 }
 
 EdgeItem::~EdgeItem() {
+    unsettle_nodes();
     owner->edges.erase(this);
     if (other != nullptr) other->edges.erase(this);
 }
@@ -54,12 +58,25 @@ void EdgeItem::set_bends(std::vector<QPointF> bends) {
     follow();
 }
 
+QPointF EdgeItem::stub_way() const {
+    const double side = spec_.leaves == (owner->spec().facing != Facing::left) ? 1 : -1;
+    if (spec_.option) {
+        const QString caption = owner->spec().case_captions.value(*spec_.option);
+        return {side * (26 + QFontMetricsF(diagram_font(true)).horizontalAdvance(caption)),
+                (*spec_.option > 0 ? 1 : -1) * (10.0 + 13 * stub_number_)};
+    }
+    // Above, unless an arc passes there.
+    const bool below = std::ranges::any_of(owner->edges, [&](const EdgeItem* edge) {
+        if (edge->other == nullptr || edge->points_.size() < 2) return false;
+        const QPointF way = edge->points_[edge->spec_.leaves ? 1 : edge->points_.size() - 2] - owner->pos();
+        return way.x() * side > 0 && way.y() < -0.15 * std::abs(way.x());
+    });
+    return {side * 34, below ? 14.0 + 13 * stub_number_ : -24.0 - 13 * stub_number_};
+}
+
 std::vector<QPointF> EdgeItem::route() const {
     if (other == nullptr) {
-        const bool low = spec_.option.value_or(0) > 0;
-        const QPointF end = owner->centre(spec_.option) +
-                            QPointF(spec_.leaves ? 26 : -34,
-                                    (low ? 1 : -1) * (spec_.leaves ? 10 : 24) - (low ? -13 : 13) * stub_number_);
+        const QPointF end = owner->centre(spec_.option) + stub_way();
         const QPointF start = owner->anchor(end, spec_.option);
         return spec_.leaves ? std::vector{start, end} : std::vector{end, start};
     }
@@ -84,17 +101,41 @@ QString EdgeItem::label() const {
                                                                 : spec_.other_name + " " + spec_.label;
 }
 
+void EdgeItem::unsettle_nodes() const {
+    owner->unsettle();
+    if (other != nullptr) other->unsettle();
+}
+
 void EdgeItem::follow() {
-    prepareGeometryChange();
+    reroute();
+    unsettle_nodes();
+}
+
+void EdgeItem::reroute() {
     points_ = route();
+    direct_ends_ = {points_.front(), points_.back()};
+    reshape();
+}
+
+bool EdgeItem::is_on_rim(End end, const NodeItem& node) const {
+    if (spec_.kind == EdgeSpec::Kind::link) return false;
+    return (end == End::source) == spec_.leaves ? &node == owner && !spec_.option : &node == other;
+}
+
+void EdgeItem::move_end(End end, QPointF to) {
+    if (std::exchange(end == End::source ? points_.front() : points_.back(), to) != to) reshape();
+}
+
+void EdgeItem::reshape() {
+    prepareGeometryChange();
     line_ = rounded(points_, spec_.bends.empty() ? 1e3 : corner_radius);
     label_ =
         label().isEmpty()
             ? QRectF()
             : QFontMetricsF(diagram_font(true)).boundingRect(QRectF(), Qt::AlignCenter, label()).adjusted(-2, 0, 2, 0);
     if (other == nullptr) {
-        label_.moveCenter(spec_.leaves ? points_.back() + QPointF(label_.width() / 2 + 1, 0)
-                                       : points_.front() - QPointF(label_.width() / 2 + 1, 0));
+        const QPointF end = spec_.leaves ? points_.back() : points_.front();
+        label_.moveCenter(end + QPointF(std::copysign(label_.width() / 2 + 1, end.x() - owner->x()), 0));
     } else {
         const QPointF side = left_of(line_.pointAtPercent(0.55) - line_.pointAtPercent(0.45));
         label_.moveCenter(line_.pointAtPercent(0.5) +
@@ -137,24 +178,29 @@ QPainterPath EdgeItem::shape() const {
     return path;
 }
 
-void EdgeItem::paint(QPainter* painter, const QStyleOptionGraphicsItem* /*option*/, QWidget* /*widget*/) {
+void EdgeItem::paint(QPainter* painter, const QStyleOptionGraphicsItem* /*option*/, QWidget* widget) {
     const bool is_link = spec_.kind == EdgeSpec::Kind::link;
-    const QColor colour = isSelected() ? colours::selection : (is_link || other == nullptr ? colours::faint : 0x455A64);
+    if (is_link && line_.length() > longest_link && !owner->isSelected() && !other->isSelected()) return;
+    const Colours& colours = colours_for(widget);
+    const QColor colour =
+        isSelected() ? colours.selection : (is_link || other == nullptr ? colours.faint : colours.soft);
     const QPen pen(colour, isSelected() ? 2 : (is_link ? 1 : 1.2), is_link ? Qt::DashLine : Qt::SolidLine);
     painter->strokePath(line_, pen);
     painter->setPen(pen);
     const QPointF before = points_[points_.size() - 2];
-    painter->setBrush(spec_.kind == EdgeSpec::Kind::arrow ? colour : QColor(Qt::white));
+    painter->setBrush(spec_.kind == EdgeSpec::Kind::arrow ? colour : colours.paper);
     if (spec_.kind == EdgeSpec::Kind::arrow) painter->drawPolygon(arrow_head(before, points_.back()));
     if (spec_.kind == EdgeSpec::Kind::inhibitor)
         painter->drawEllipse(points_.back() - unit(points_.back() - before) * 4.5, 4, 4);
-    painter->setBrush(Qt::white);
+    painter->setBrush(colours.paper);
     for (const QPointF& bend : isSelected() ? spec_.bends : std::vector<QPointF>())
         painter->drawRect(QRectF(bend - QPointF(3, 3), QSizeF(6, 6)));
     if (label_.isEmpty()) return;
-    painter->fillRect(label_, QColor(255, 255, 255, 200));
+    QColor backing = colours.paper;
+    backing.setAlpha(200);
+    painter->fillRect(label_, backing);
     painter->setFont(diagram_font(true));
-    painter->setPen(0x546E7A);
+    painter->setPen(colours.soft);
     painter->drawText(label_, Qt::AlignCenter | Qt::TextDontClip, label());
 }
 

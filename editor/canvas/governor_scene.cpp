@@ -9,17 +9,11 @@
 namespace san::editor {
 namespace {
 
-constexpr qsizetype longest_condition = 32;
-
-QString shortened(const QString& text) {
-    return text.size() > longest_condition ? text.left(longest_condition - 1) + "…" : text;
-}
-
 QString condition_of(const Transition& transition) {
     QStringList parts;
     if (transition.after.given()) parts << shortened("after " + qt(transition.after.value));
     if (transition.case_number.given()) parts << "case " + qt(transition.case_number.value);
-    if (transition.when.given()) parts << shortened(qt(transition.when.value).simplified());
+    if (transition.when.given()) parts << shortened(qt(transition.when.value));
     if (transition.elapsed.given()) parts << shortened("elapsed " + qt(transition.elapsed.value));
     return parts.isEmpty() ? "any event" : parts.join('\n');
 }
@@ -58,6 +52,7 @@ GovernorState* state_in(Governor& governor, Id state) {
 }
 
 GovernorScene::GovernorScene(Document& its_document, Id its_governor) : Scene(its_document), governor(its_governor) {
+    document.was_reset.listen(this, [this] { redraw(); });
     document.item_changed.listen(this, [this](Id id) {
         if (id == governor) redraw();
     });
@@ -83,6 +78,7 @@ void GovernorScene::redraw() {
                   qt(state.notes.description.value)});
     }
     for (const GovernorState& state : drawn.states) set_edges(state.notes.id, edges_of(state, drawn));
+    settle();
 }
 
 void GovernorScene::change(const QString& title, const std::function<void(Governor&)>& make) {
@@ -97,7 +93,7 @@ std::vector<Id> GovernorScene::last_states(std::size_t count) const {
 }
 
 Id GovernorScene::add(Tool /*tool*/, QPointF at) {
-    if (document.locked()) return root_id;
+    if (document.locked() || document.find(governor) == nullptr) return root_id;
     change("Add a state", [&](Governor& changed) {
         GovernorState state;
         state.name = Text(fresh_state_name(changed, "state1"));
@@ -168,6 +164,7 @@ void GovernorScene::arrange() {
 
 QString GovernorScene::copy(const std::vector<Id>& nodes) const {
     Governor part;
+    if (document.find(governor) == nullptr) return {};
     for (const GovernorState& state : document.get<Governor>(governor)->states) {
         if (std::find(nodes.begin(), nodes.end(), state.notes.id) != nodes.end()) part.states.push_back(state);
     }
@@ -177,7 +174,7 @@ QString GovernorScene::copy(const std::vector<Id>& nodes) const {
 std::vector<Id> GovernorScene::paste(const QString& text, QPointF shift) {
     Problems ignored;
     Governor part = read_governor(text.toStdString(), "", ignored).value_or(Governor());
-    if (document.locked()) return {};
+    if (document.locked() || document.find(governor) == nullptr) return {};
     arrange_governor(part, Arrange::what_is_missing);
     change("Paste", [&](Governor& changed) {
         std::map<std::string, std::string> names;

@@ -15,6 +15,7 @@ using Edit = Document::Edit;
 
 std::pair<Item, std::string> new_item(Tool tool) {
     if (tool == Tool::place) return {Place(), "p1"};
+    if (tool == Tool::note) return {Annotation(), ""};
     if (tool == Tool::instance) return {Instance(), "part1"};
     if (tool == Tool::input_gate || tool == Tool::output_gate) {
         Gate gate;
@@ -44,8 +45,8 @@ Arc arc_to(const Item& end, const Activity& activity, Arc::Kind kind) {
 }  // namespace
 
 std::vector<Tool> NetScene::tools() const {
-    return {Tool::select,     Tool::place,       Tool::timed,    Tool::instantaneous, Tool::option,
-            Tool::input_gate, Tool::output_gate, Tool::instance, Tool::arc,           Tool::inhibitor};
+    return {Tool::select,      Tool::place,    Tool::timed, Tool::instantaneous, Tool::option, Tool::input_gate,
+            Tool::output_gate, Tool::instance, Tool::arc,   Tool::inhibitor,     Tool::note};
 }
 
 Id NetScene::add(Tool tool, QPointF at) {
@@ -54,7 +55,8 @@ Id NetScene::add(Tool tool, QPointF at) {
     name_of(item) = Text(fresh_name(made.second, item, document.items(container)));
     notes_of(item).drawn_at = point_of(at);
     Id id = root_id;
-    document.edit("Add " + qt(name_of(item).value), [&](Edit& edit) {
+    if (container != root_id && document.find(container) == nullptr) return id;
+    document.edit("Add " + (tool == Tool::note ? "a note" : qt(name_of(item).value)), [&](Edit& edit) {
         if (auto* instance = std::get_if<Instance>(&item)) {
             const std::vector<const Submodel*> submodels = all_of<Submodel>(document.items(root_id));
             const bool has_one = !submodels.empty() && submodels.back()->notes.id != container;
@@ -135,6 +137,25 @@ void NetScene::move(const std::map<Id, QPointF>& places) {
     });
 }
 
+void NetScene::move_label(Id node, QPointF shift) {
+    if (document.find(node) == nullptr) return;
+    Item item = *document.find(node);
+    notes_of(item).label_shift = shift.isNull() ? std::nullopt : std::optional(point_of(shift));
+    document.edit("Move a label", [&](Edit& edit) { edit.replace(std::move(item)); });
+}
+
+void NetScene::turn(const std::vector<Id>& nodes) {
+    const auto turn_one = [](auto& item) {
+        item.facing = static_cast<Facing>((static_cast<int>(item.facing) + 1) % 4);
+    };
+    document.edit("Turn", [&](Edit& edit) {
+        for (const Id id : nodes) {
+            edit.change<Activity>(id, turn_one);
+            edit.change<Gate>(id, turn_one);
+        }
+    });
+}
+
 void NetScene::set_route(const EdgeId& edge, Text via) {
     document.edit("Reroute an arc", [&](Edit& edit) {
         edit.change<Activity>(edge.owner,
@@ -186,7 +207,7 @@ std::vector<Id> NetScene::paste(const QString& text, QPointF shift) {
     std::vector<Item> items = read_model(text.toStdString(), "", ignored).value_or(Model()).items;
     std::erase_if(items, [&](const Item& item) {
         return std::holds_alternative<Governor>(item) || std::holds_alternative<Submodel>(item) ||
-               std::holds_alternative<Measure>(item);
+               std::holds_alternative<Measure>(item) || std::holds_alternative<SavedStudy>(item);
     });
     arrange_net(items, Arrange::what_is_missing);
     std::set<std::string> own;
@@ -194,13 +215,14 @@ std::vector<Id> NetScene::paste(const QString& text, QPointF shift) {
     for (const Item& item : document.items(container)) own.insert(name_of(item).value);
     for (const Item& item : items) pasted.insert(name_of(item).value);
     for (Item& item : items) {
-        if (!own.contains(name_of(item).value)) continue;
+        if (!own.contains(name_of(item).value) || std::holds_alternative<Annotation>(item)) continue;
         const std::string name = fresh_name(
             name_of(item).value, [&](const std::string& n) { return own.contains(n) || pasted.contains(n); });
         follow_rename(items, item, name);
         pasted.insert(name_of(item).value = name);
     }
     std::vector<Id> added;
+    if (container != root_id && document.find(container) == nullptr) return added;
     document.edit("Paste", [&](Edit& edit) {
         for (Item& item : items) {
             if (std::optional<Point>& at = notes_of(item).drawn_at) at = point_of(qt(*at) + shift);

@@ -6,25 +6,66 @@ namespace {
 
 constexpr double bow_step = 22;
 
-std::optional<NodeSpec> spec_of(const Item& item) {
+constexpr qsizetype most_lines_in_a_tip = 30;
+
+void add_to_tip(NodeSpec& spec, const QString& heading, std::string_view text) {
+    if (trim(text).empty()) return;
+    QStringList lines = qt(trim(text)).split('\n');
+    if (lines.size() > most_lines_in_a_tip) lines = lines.first(most_lines_in_a_tip) << "…";
+    const QString separator = heading.isEmpty() ? "" : (lines.size() > 1 ? ":\n" : ": ");
+    spec.tip += (spec.tip.isEmpty() ? "" : "\n") + heading + separator + lines.join('\n');
+}
+
+void describe_activity(NodeSpec& spec, const Activity& activity, const Captions& captions) {
+    spec.shape = activity.kind == Activity::Kind::timed ? Shape::timed : Shape::instantaneous;
+    spec.size = qt(activity.size.value);
+    spec.facing = activity.facing;
+    spec.cases = static_cast<int>(activity.cases.size());
+    spec.arcs = static_cast<int>(std::max(activity.inputs.size(), activity.outputs.size()));
+    if (activity.distribution) {
+        const bool exponential = activity.distribution->kind == DistributionKind::exponential;
+        if (exponential ? captions.rates : captions.distributions)
+            spec.caption = shortened(qt(caption_of(*activity.distribution)));
+        add_to_tip(spec, "time", caption_of(*activity.distribution));
+    } else if (activity.weight.given() && captions.probabilities) {
+        spec.caption = shortened("weight " + qt(activity.weight.value));
+    }
+    add_to_tip(spec, "priority", activity.priority.value);
+    add_to_tip(spec, "weight", activity.weight.value);
+    if (activity.reactivation) add_to_tip(spec, "reactivated when", activity.reactivation->when.value);
+    for (std::size_t i = 0; i < activity.cases.size(); ++i) {
+        if (captions.probabilities) spec.case_captions << shortened(qt(activity.cases[i].probability.value));
+        add_to_tip(spec, QString("case %1").arg(i + 1), activity.cases[i].probability.value);
+    }
+}
+
+std::optional<NodeSpec> spec_of(const Item& item, const Captions& captions) {
     const Notes& notes = notes_of(item);
     NodeSpec spec{notes.id, Shape::place, qt(notes.drawn_at.value_or(Point())), qt(name_of(item).value)};
-    spec.tip = qt(notes.description.value);
+    spec.label_shift = qt(notes.label_shift.value_or(Point()));
+    add_to_tip(spec, "", notes.description.value);
     if (const auto* place = std::get_if<Place>(&item)) {
         spec.shape = place->type == PlaceType::queue ? Shape::queue : Shape::place;
         spec.size = qt(place->size.value);
         spec.inside = qt(trim(place->tokens.value));
+        add_to_tip(spec, "starts with", place->tokens.value);
     } else if (const auto* activity = std::get_if<Activity>(&item)) {
-        spec.shape = activity->kind == Activity::Kind::timed ? Shape::timed : Shape::instantaneous;
-        spec.size = qt(activity->size.value);
-        spec.cases = static_cast<int>(activity->cases.size());
+        describe_activity(spec, *activity, captions);
     } else if (const auto* gate = std::get_if<Gate>(&item)) {
         spec.shape = gate->kind == Gate::Kind::input ? Shape::input_gate : Shape::output_gate;
-        spec.tip = (spec.tip + "\n" + qt(gate->predicate.value) + "\n" + qt(trim(gate->body.value))).trimmed();
+        spec.facing = gate->facing;
+        add_to_tip(spec, "enables when", gate->predicate.value);
+        add_to_tip(spec, "does", gate->body.value);
     } else if (const auto* instance = std::get_if<Instance>(&item)) {
         spec.shape = Shape::instance;
         spec.size = qt(instance->size.value);
         spec.inside = qt(instance->of.value);
+        for (const Setting& setting : instance->settings)
+            add_to_tip(spec, qt(setting.parameter.value), setting.value.value);
+    } else if (std::holds_alternative<Annotation>(item)) {
+        spec.shape = Shape::note;
+        spec.inside = qt(trim(notes.description.value));
+        spec.tip.clear();
     } else {
         return std::nullopt;
     }
@@ -32,19 +73,20 @@ std::optional<NodeSpec> spec_of(const Item& item) {
 }
 
 // `[index]` is what a family's arcs usually have, and is left unsaid.
-QString label_of(const Arc& arc) {
+QString label_of(const Arc& arc, const Captions& captions) {
     const std::string_view place = arc.place.value;
     const std::string_view index = place.substr(std::min(place.find_first_of("[."), place.size()));
     QStringList parts;
     if (!index.empty() && index != "[index]") parts << qt(index);
-    if (arc.tokens.given()) parts << "×" + qt(arc.tokens.value);
+    if (arc.tokens.given() && captions.weights) parts << "×" + shortened(qt(arc.tokens.value));
     if (arc.item.given()) parts << "‹" + qt(arc.item.value) + "›";
     return parts.join(' ');
 }
 
 }  // namespace
 
-NetScene::NetScene(Document& its_document, Id its_container) : Scene(its_document), container(its_container) {
+NetScene::NetScene(Document& its_document, Id its_container, Captions captions)
+    : Scene(its_document), container(its_container), captions_(captions) {
     document.was_reset.listen(this, [this] { redraw_all(); });
     document.item_changed.listen(this, [this](Id id) {
         if (id == container && id != root_id) return redraw_all();
@@ -58,13 +100,19 @@ void NetScene::redraw_all() {
     ids_.clear();
     keys_.clear();
     referrers_.clear();
+    show(captions_);
+}
+
+void NetScene::show(Captions captions) {
+    captions_ = captions;
     for (const Item& item : document.items(container)) redraw_node(id_of(item));
     for (const Item& item : document.items(container)) redraw_edges(id_of(item));
+    settle();
 }
 
 std::set<Id> NetScene::redraw_node(Id id) {
     const Item* item = document.container_of(id) == container ? document.find(id) : nullptr;
-    std::optional<NodeSpec> spec = item != nullptr ? spec_of(*item) : std::nullopt;
+    std::optional<NodeSpec> spec = item != nullptr ? spec_of(*item, captions_) : std::nullopt;
     std::optional<Key> key;
     if (spec && (std::holds_alternative<Place>(*item) || std::holds_alternative<Gate>(*item)))
         key = Key(std::holds_alternative<Gate>(*item), name_of(*item).value);
@@ -101,7 +149,7 @@ void NetScene::redraw_edges(Id owner) {
             specs.push_back({arc->via.value == stub ? root_id : other, qt(end_of(*arc)), arc->kind == Arc::Kind::output,
                              option ? std::optional(static_cast<int>(*option)) : std::nullopt,
                              arc->kind == Arc::Kind::inhibitor ? EdgeSpec::Kind::inhibitor : EdgeSpec::Kind::arrow,
-                             label_of(*arc), bends_of(arc->via)});
+                             label_of(*arc, captions_), bends_of(arc->via)});
         }
     } else if (!std::holds_alternative<Place>(item)) {
         for (const std::string& name : linked_places(item)) {

@@ -30,17 +30,23 @@ void render(QGraphicsScene& scene, const QRectF& area, QPaintDevice& device, QSi
 
 }  // namespace
 
+std::string svg_of(QGraphicsScene& scene, const QRectF& area) {
+    QBuffer bytes;
+    QSvgGenerator svg;
+    svg.setOutputDevice(&bytes);
+    svg.setSize(area.size().toSize());
+    svg.setViewBox(QRectF({}, area.size()));
+    svg.setResolution(96);
+    render(scene, area, svg, area.size());
+    return bytes.data().toStdString();
+}
+
 void export_picture(QGraphicsScene& scene, const QRectF& area, const QString& file) {
     const QString format = QFileInfo(file).suffix().toLower();
     QBuffer bytes;
     bytes.open(QIODevice::WriteOnly);
     if (format == "svg") {
-        QSvgGenerator svg;
-        svg.setOutputDevice(&bytes);
-        svg.setSize(area.size().toSize());
-        svg.setViewBox(QRectF({}, area.size()));
-        svg.setResolution(96);
-        render(scene, area, svg, area.size());
+        bytes.write(QByteArray::fromStdString(svg_of(scene, area)));
     } else if (format == "pdf") {
         QPdfWriter pdf(&bytes);
         pdf.setResolution(96);

@@ -12,4 +12,6 @@ constexpr const char* picture_filter = "SVG image (*.svg);;PDF document (*.pdf);
 /// Writes this part of a scene, without its selection, in the format that the file's ending names. Throws InputError.
 void export_picture(QGraphicsScene& scene, const QRectF& area, const QString& file);
 
+std::string svg_of(QGraphicsScene& scene, const QRectF& area);
+
 }  // namespace san::editor

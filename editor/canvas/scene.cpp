@@ -1,8 +1,19 @@
 #include "editor/canvas/scene.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace san::editor {
+
+Scene::Scene(Document& its_document) : document(its_document) {
+    document.changed.listen(this, [this] { settle(); });
+}
+
+void Scene::settle() {
+    for (const Id id : std::exchange(unsettled_, {})) {
+        if (node(id) != nullptr) node(id)->spread_ends();
+    }
+}
 
 NodeItem* Scene::node(Id id) const {
     const auto found = nodes_.find(id);
@@ -45,7 +56,7 @@ QRectF Scene::extent() const {
 void Scene::set_node(NodeSpec spec) {
     NodeItem*& item = nodes_[spec.id];
     if (item != nullptr) return item->set_spec(std::move(spec));
-    item = new NodeItem(std::move(spec));
+    item = new NodeItem(std::move(spec), &unsettled_);
     addItem(item);
 }
 

@@ -11,7 +11,7 @@ namespace san::editor {
 
 class Scene : public QGraphicsScene, public Diagram {
 public:
-    explicit Scene(Document& its_document) : document(its_document) {}
+    explicit Scene(Document& its_document);
     ~Scene() override { clear_all(); }
 
     [[nodiscard]] NodeItem* node(Id id) const;
@@ -21,6 +21,8 @@ public:
     void select(const std::vector<Id>& nodes);
     /// All that is drawn, with a margin.
     [[nodiscard]] QRectF extent() const;
+    /// Spreads the ends of edges on the nodes where any have moved.
+    void settle();
 
     Document& document;
 
@@ -33,6 +35,7 @@ protected:
 
 private:
     std::unordered_map<Id, NodeItem*> nodes_;
+    std::set<Id> unsettled_;
 };
 
 }  // namespace san::editor

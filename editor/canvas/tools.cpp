@@ -14,6 +14,7 @@ NodeSpec sample_of(Tool tool) {
         case Tool::input_gate: return {root_id, Shape::input_gate, {}, {}};
         case Tool::output_gate: return {root_id, Shape::output_gate, {}, {}};
         case Tool::instance: return {root_id, Shape::instance, {}, {}, "n"};
+        case Tool::note: return {root_id, Shape::note, {}, "Aa"};
         case Tool::state: return {root_id, Shape::state, {}, {}};
         default: return {root_id, Shape::timed, {}, {}, {}, {}, tool == Tool::option ? 2 : 0};
     }
@@ -21,15 +22,16 @@ NodeSpec sample_of(Tool tool) {
 
 }  // namespace
 
-QIcon icon_of(Tool tool) {
+QIcon icon_of(Tool tool, QWidget* widget) {
+    const Colours& colours = colours_for(widget);
     QPixmap picture(96, 96);
     picture.fill(Qt::transparent);
     QPainter painter(&picture);
     painter.setRenderHint(QPainter::Antialiasing);
     painter.translate(48, 48);
     painter.scale(3, 3);
-    painter.setPen(QPen(QColor(colours::ink), 1.6));
-    painter.setBrush(tool == Tool::arc ? QColor(colours::ink) : QColor(Qt::white));
+    painter.setPen(QPen(colours.ink, 1.6));
+    painter.setBrush(tool == Tool::arc ? colours.ink : colours.paper);
     if (tool == Tool::select) {
         painter.drawPolygon(QPolygonF({{-6, -12}, {-6, 8}, {-1, 3}, {3, 12}, {6, 10}, {2, 2}, {9, 2}}));
     } else if (tool == Tool::arc || tool == Tool::inhibitor) {
@@ -41,7 +43,7 @@ QIcon icon_of(Tool tool) {
         const double scale = 27 / std::max(sample.body().width(), sample.body().height());
         painter.scale(scale, scale);
         painter.setClipRect(sample.body().adjusted(-6, -6, 14, 2));
-        sample.paint(&painter, nullptr, nullptr);
+        sample.paint(&painter, nullptr, widget);
     }
     return picture;
 }

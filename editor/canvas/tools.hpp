@@ -17,10 +17,10 @@ struct ToolInfo {
 };
 
 /// In the order of Tool.
-constexpr std::array<ToolInfo, 11> tool_infos{{
+constexpr std::array<ToolInfo, 12> tool_infos{{
     {"Select", Qt::Key_V,
-     "Click or drag a box to select, and drag to move. Double-click an arc to bend it. The wheel zooms; the middle "
-     "button or Space pans."},
+     "Click, Shift-click or drag a box to select. Drag nodes and labels; R turns. Double-click an arc to bend it. The "
+     "wheel zooms; Space pans."},
     {"Place", Qt::Key_P, "Click to add a place."},
     {"Timed activity", Qt::Key_T, "Click to add a timed activity."},
     {"Instantaneous activity", Qt::Key_I, "Click to add an instantaneous activity."},
@@ -29,6 +29,7 @@ constexpr std::array<ToolInfo, 11> tool_infos{{
     {"Output gate", Qt::Key_O, "Click to add an output gate."},
     {"Submodel instance", Qt::Key_U,
      "Click to add an instance of a submodel; double-click it later to open the submodel."},
+    {"Note", Qt::Key_N, "Click to add a note."},
     {"State", Qt::Key_S, "Click to add a state."},
     {"Arc", Qt::Key_A, "Drag from one node or case to another; or click the first, then any bends, then the second."},
     {"Inhibitor arc", Qt::Key_H, "Drag from a place to the activity that its tokens should block."},
@@ -36,6 +37,7 @@ constexpr std::array<ToolInfo, 11> tool_infos{{
 
 constexpr const ToolInfo& describe(Tool tool) { return tool_infos[static_cast<std::size_t>(tool)]; }
 
-QIcon icon_of(Tool tool);
+/// In colours that suit the widget.
+QIcon icon_of(Tool tool, QWidget* widget);
 
 }  // namespace san::editor

@@ -13,7 +13,9 @@ namespace san::editor {
 namespace {
 
 constexpr double points_an_inch = 72;
-constexpr std::size_t most_nodes_for_dot = 600;
+// Its time grows fast with the size of a connected part, and slowly with their number.
+constexpr std::size_t most_connected_for_dot = 600;
+constexpr std::size_t most_nodes_for_dot = 3000;
 constexpr int milliseconds_for_dot = 8000;
 // More lines than this into one place would cross the whole drawing.
 constexpr int most_drawn_arcs = 8;
@@ -24,6 +26,7 @@ class Graph {
 public:
     std::size_t add_node(Notes& notes, std::size_t label_length, double least_width, double height) {
         nodes_.push_back(&notes);
+        neighbours_.emplace_back();
         dot_ += fmt::format("n{} [width={}, height={}];\n", nodes_.size() - 1,
                             std::max(least_width, 7.0 * static_cast<double>(label_length)) / points_an_inch,
                             height / points_an_inch);
@@ -31,6 +34,8 @@ public:
     }
 
     void add_edge(std::size_t from, std::size_t to, Text* via, const std::string& attributes = "") {
+        neighbours_[from].push_back(to);
+        neighbours_[to].push_back(from);
         vias_.emplace(std::pair(from, to), via);
         dot_ += fmt::format("n{} -> n{} [{}];\n", from, to, attributes);
     }
@@ -39,15 +44,37 @@ public:
         const auto placed = [](const Notes* notes) { return notes->drawn_at.has_value(); };
         const bool keeps_some =
             arrange == Arrange::what_is_missing && std::any_of(nodes_.begin(), nodes_.end(), placed);
-        if (keeps_some || !run_dot()) fill_grid(arrange);
+        if (arrange == Arrange::what_is_missing && std::all_of(nodes_.begin(), nodes_.end(), placed)) return;
+        const std::vector<std::vector<Notes*>> parts = connected_parts();
+        const auto too_large = [](const std::vector<Notes*>& part) { return part.size() > most_connected_for_dot; };
+        if (keeps_some || std::any_of(parts.begin(), parts.end(), too_large) || !run_dot()) fill_grid(parts, arrange);
     }
 
 private:
+    /// Each in depth-first order, which keeps most neighbours near each other.
+    [[nodiscard]] std::vector<std::vector<Notes*>> connected_parts() const {
+        std::vector<std::vector<Notes*>> parts;
+        std::vector<bool> seen(nodes_.size());
+        for (std::size_t first = 0; first < nodes_.size(); ++first) {
+            if (!seen[first]) parts.emplace_back();
+            for (std::vector<std::size_t> open{first}; !open.empty();) {
+                const std::size_t node = open.back();
+                open.pop_back();
+                if (seen[node]) continue;
+                seen[node] = true;
+                parts.back().push_back(nodes_[node]);
+                open.insert(open.end(), neighbours_[node].rbegin(), neighbours_[node].rend());
+            }
+        }
+        return parts;
+    }
+
     bool run_dot() {
         if (nodes_.empty() || nodes_.size() > most_nodes_for_dot) return false;
         QProcess dot;
         dot.start("dot", {"-Tplain", "-y"});
-        dot.write(("digraph { rankdir=LR; splines=polyline; nodesep=0.35; ranksep=0.7; node [shape=box, "
+        dot.write(("digraph { pack=20; packmode=array_u; rankdir=LR; splines=polyline; nodesep=0.35; ranksep=0.7; node "
+                   "[shape=box, "
                    "fixedsize=true, label=\"\"];\n" +
                    dot_ + "}")
                       .c_str());
@@ -81,7 +108,7 @@ private:
         vias_.erase(edge);
     }
 
-    void fill_grid(Arrange arrange) {
+    void fill_grid(const std::vector<std::vector<Notes*>>& parts, Arrange arrange) {
         double top = 0;
         for (Notes* notes : nodes_) {
             if (arrange == Arrange::everything) notes->drawn_at.reset();
@@ -89,14 +116,24 @@ private:
         }
         const double columns = std::ceil(std::sqrt(static_cast<double>(nodes_.size())));
         double count = 0;
-        for (Notes* notes : nodes_) {
-            if (notes->drawn_at) continue;
-            notes->drawn_at = Point{140 * std::fmod(count, columns), top + 100 * std::floor(count / columns)};
-            ++count;
+        for (const std::vector<Notes*>& part : parts) {
+            // A part that fits in a row is not broken over two.
+            const auto size = static_cast<double>(part.size());
+            if (size <= columns && std::fmod(count, columns) + size > columns)
+                count = std::ceil(count / columns) * columns;
+            for (Notes* notes : part) {
+                if (notes->drawn_at) continue;
+                // Rows run to and fro, so that a long chain never jumps across the drawing.
+                const double row = std::floor(count / columns);
+                const double column = std::fmod(count++, columns);
+                const bool back = size > columns && std::fmod(row, 2) == 1;
+                notes->drawn_at = Point{160 * (back ? columns - 1 - column : column), top + 120 * row};
+            }
         }
     }
 
     std::vector<Notes*> nodes_;
+    std::vector<std::vector<std::size_t>> neighbours_;
     std::multimap<std::pair<std::size_t, std::size_t>, Text*> vias_;
     std::string dot_;
 };
@@ -110,6 +147,8 @@ public:
             auto* activity = std::get_if<Activity>(&item);
             for (const ArcAt& at : activity != nullptr ? arcs_of(*activity) : std::vector<ArcAt>())
                 ++degrees_[end_of(*at.arc)];
+            if (!std::holds_alternative<Gate>(item) && !std::holds_alternative<Instance>(item)) continue;
+            for (const std::string& name : linked_places(item)) ++links_[name];
         }
         for (Item& item : items) {
             if (auto* activity = std::get_if<Activity>(&item)) add_arcs(*activity);
@@ -123,8 +162,12 @@ private:
         const std::string& name = name_of(item).value;
         Notes& notes = notes_of(item);
         if (const auto* activity = std::get_if<Activity>(&item)) {
-            numbers_[&notes] = graph_.add_node(notes, name.size() + 3, 50,
-                                               50 + 14 * std::max(2.0, static_cast<double>(activity->cases.size())));
+            const std::size_t caption = activity->distribution ? caption_of(*activity->distribution).size() : 0;
+            const auto arcs = std::max({activity->cases.size(), activity->inputs.size(), activity->outputs.size()});
+            numbers_[&notes] = graph_.add_node(notes, std::max(name.size() + 3, std::min(caption, longest_caption)), 50,
+                                               70 + 14 * std::clamp(static_cast<double>(arcs), 2.0, 12.0));
+        } else if (std::holds_alternative<Annotation>(item)) {
+            graph_.add_node(notes, 0, 240, 100);
         } else if (std::holds_alternative<Place>(item) || std::holds_alternative<Gate>(item) ||
                    std::holds_alternative<Instance>(item)) {
             numbers_[&notes] =
@@ -153,9 +196,13 @@ private:
     void add_links(Item& item) {
         const auto* gate = std::get_if<Gate>(&item);
         const std::size_t own = numbers_[&notes_of(item)];
-        for (const std::string& name : linked_places(item)) {
+        const std::vector<std::string> names = linked_places(item);
+        if (std::ranges::count_if(names, [&](const std::string& name) { return places_.contains(name); }) >
+            most_drawn_arcs)
+            return;
+        for (const std::string& name : names) {
             const auto place = places_.find(name);
-            if (place == places_.end()) continue;
+            if (place == places_.end() || links_[name] > most_drawn_arcs) continue;
             gate != nullptr && gate->kind == Gate::Kind::output ? graph_.add_edge(own, place->second, nullptr)
                                                                 : graph_.add_edge(place->second, own, nullptr);
         }
@@ -166,6 +213,7 @@ private:
     std::map<std::string, std::size_t> places_;
     std::map<std::string, std::size_t> gates_;
     std::map<std::string, int> degrees_;
+    std::map<std::string, int> links_;
     bool none_placed_ = true;
     bool rerouting_ = false;
 };

@@ -1,6 +1,9 @@
 #include "editor/document/checker.hpp"
 
+#include <ranges>
+
 #include "formats/model_file.hpp"
+#include "formats/run_options.hpp"
 #include "library/study.hpp"
 
 namespace san::editor {
@@ -17,11 +20,29 @@ std::optional<std::size_t> holder(const std::vector<T>& saved, int line, NotesOf
     return after == saved.begin() ? std::nullopt : std::optional(static_cast<std::size_t>(after - saved.begin()) - 1);
 }
 
+void locate_in_code(Finding& finding, Item saved) {
+    const auto order = [](const Position& position) { return std::pair(position.line, position.column); };
+    const auto wanted = order(finding.problem.position);
+    for_each_code(saved, [&](const Code& code) {
+        const std::string_view text = trim(code.value);
+        if (text.empty()) return;
+        const auto start = static_cast<std::size_t>(text.data() - code.value.data());
+        if (wanted < order(code.position) || order(code.position_at(code.value.size())) < wanted) return;
+        const auto offsets = std::views::iota(std::size_t{0}, text.size());
+        finding.code = text;
+        finding.offset = static_cast<std::size_t>(
+            std::ranges::partition_point(offsets,
+                                         [&](std::size_t at) { return order(code.position_at(start + at)) < wanted; }) -
+            offsets.begin());
+    });
+}
+
 void locate(Finding& finding, const std::vector<Item>& own, const std::vector<Item>& saved) {
     const int line = finding.problem.position.line;
     const auto index = holder(saved, line, [](const Item& item) -> const Notes& { return notes_of(item); });
     if (!index || *index >= own.size() || own[*index].index() != saved[*index].index()) return;
     finding.item = id_of(own[*index]);
+    locate_in_code(finding, saved[*index]);
     if (const auto* submodel = std::get_if<Submodel>(&own[*index]))
         locate(finding, submodel->items, std::get<Submodel>(saved[*index]).items);
     if (const auto* governor = std::get_if<Governor>(&own[*index])) {
@@ -37,6 +58,7 @@ std::vector<Finding> findings_in(const Model& model) {
     Problems problems;
     const std::optional<Model> saved = read_model(write_model(model), "", problems);
     if (saved) check_study(*saved, {}, problems);
+    if (saved) check_saved_studies(*saved, problems);
     std::vector<Finding> findings;
     for (const Problem& problem : problems.in_file_order()) {
         findings.push_back({problem});
@@ -48,10 +70,12 @@ std::vector<Finding> findings_in(const Model& model) {
 Checker::Checker(Document& document) : document_(document) {
     timer_.setSingleShot(true);
     connect(&timer_, &QTimer::timeout, this, [this] { poll(); });
-    document.changed.listen(this, [this] {
+    const auto check_soon = [this] {
         stale_ = true;
         timer_.start(pause_in_typing);
-    });
+    };
+    document.changed.listen(this, check_soon);
+    document.draft_changed.listen(this, check_soon);
     timer_.start(0);
 }
 
@@ -62,7 +86,8 @@ void Checker::poll() {
     }
     if (!running_.valid() && stale_) {
         stale_ = false;
-        running_ = std::async(std::launch::async, [model = document_.model()] { return findings_in(model); });
+        running_ =
+            std::async(std::launch::async, [model = document_.model_with_draft()] { return findings_in(model); });
     }
     if (running_.valid()) timer_.start(poll_interval);
 }

@@ -16,12 +16,15 @@ struct Finding {
     /// The item that it is in, and the governor's state if it is in one.
     Id item = root_id;
     Id state = root_id;
+    /// The code that it is in, trimmed, and how many bytes into that. Empty if it is not in any.
+    std::string code = {};
+    std::size_t offset = 0;
 };
 
 /// What `sanrun check` would say of the model if it were saved.
 std::vector<Finding> findings_in(const Model& model);
 
-/// Checks a document on another thread, a moment after each change.
+/// Checks a document on another thread, a moment after each change, with what is being typed.
 class Checker : public QObject {
 public:
     explicit Checker(Document& document);

@@ -12,6 +12,7 @@ public:
     Command(const QString& title, Edit edit) : QUndoCommand(title), edit_(std::move(edit)) {}
 
     void undo() override {
+        edit_.document.begin_change();
         std::for_each(edit_.changes.rbegin(), edit_.changes.rend(), [&](const Change& change) {
             edit_.document.apply(change.container, change.index, change.after, change.before);
         });
@@ -22,6 +23,7 @@ public:
     void redo() override {
         if (std::exchange(first_time_, false))
             return edit_.document.announce(edit_.changes, edit_.old_heading.has_value());
+        edit_.document.begin_change();
         for (const Change& change : edit_.changes)
             edit_.document.apply(change.container, change.index, change.before, change.after);
         finish();
@@ -76,6 +78,7 @@ void Document::Edit::set_heading(Heading heading) {
 }
 
 void Document::reset(Model model, QString file) {
+    begin_change();
     model_ = std::move(model);
     path_ = std::move(file);
     locked_ = false;
@@ -89,9 +92,36 @@ void Document::reset(Model model, QString file) {
 
 void Document::edit(const QString& title, const std::function<void(Edit&)>& make) {
     if (locked_) return;
+    begin_change();
     Edit edit{*this};
     make(edit);
     if (!edit.changes.empty() || edit.old_heading) undo_stack.push(new Command(title, std::move(edit)));
+}
+
+void Document::begin_change() {
+    about_to_change();
+    if (draft_) set_draft(std::nullopt);
+}
+
+void Document::set_draft(std::optional<Draft> draft) {
+    draft_ = std::move(draft);
+    draft_changed();
+}
+
+Model Document::model_with_draft() const {
+    Model model = model_;
+    if (!draft_) return model;
+    if (draft_->heading) std::tie(model.name, model.notes.description) = *draft_->heading;
+    for (const Item& item : draft_->items) {
+        if (!locations_.contains(id_of(item))) continue;
+        const auto [container, index] = locations_.at(id_of(item));
+        auto* submodel =
+            container != root_id ? &std::get<Submodel>(model.items[locations_.at(container).index]) : nullptr;
+        Item& old = (submodel != nullptr ? submodel->items : model.items)[index];
+        // A draft of a submodel may hold items that have changed since.
+        std::holds_alternative<Submodel>(item) ? void(notes_of(old) = notes_of(item)) : void(old = item);
+    }
+    return model;
 }
 
 void Document::announce(const std::vector<Change>& changes, bool heading) const {
@@ -154,6 +184,7 @@ void Document::save_as(const QString& file) {
 }
 
 void Document::set_locked(bool locked) {
+    begin_change();
     locked_ = locked;
     changed();
 }

@@ -26,6 +26,12 @@ public:
     /// The model's own name and description.
     using Heading = std::pair<Text, Text>;
 
+    /// What would change if the text that is being typed were committed.
+    struct Draft {
+        std::vector<Item> items;
+        std::optional<Heading> heading;
+    };
+
     /// Changes take effect at once, and are undone together.
     class Edit {
     public:
@@ -59,6 +65,11 @@ public:
     /// An edit that changes nothing leaves no step. Nothing is done while the document is locked.
     void edit(const QString& title, const std::function<void(Edit&)>& make);
 
+    /// Any change to the document drops it.
+    void set_draft(std::optional<Draft> draft);
+    [[nodiscard]] bool has_draft() const { return draft_.has_value(); }
+    [[nodiscard]] Model model_with_draft() const;
+
     [[nodiscard]] const Model& model() const { return model_; }
     [[nodiscard]] std::string text() const;
     /// Of the model, or of a submodel; empty if there is no such submodel.
@@ -79,6 +90,9 @@ public:
     void set_locked(bool locked);
 
     QUndoStack undo_stack;
+    /// Before an edit, undo, redo, reset or lock. Whatever refers to the present items must let go of them.
+    Signal<> about_to_change;
+    Signal<> draft_changed;
     /// An item was added, changed or removed; `root_id` for the heading.
     Signal<Id> item_changed;
     /// After all of an edit's items, after a reset, and when the path or the lock changes.
@@ -94,6 +108,7 @@ private:
     };
 
     std::vector<Item>& own_items(Id container);
+    void begin_change();
     void apply(Id container, std::size_t index, const std::optional<Item>& from, const std::optional<Item>& to);
     void locate(Id container, std::size_t first, std::size_t last);
     void announce(const std::vector<Change>& changes, bool heading) const;
@@ -101,6 +116,7 @@ private:
     Model model_;
     QString path_;
     bool locked_ = false;
+    std::optional<Draft> draft_;
     std::unordered_map<Id, Location> locations_;
 };
 

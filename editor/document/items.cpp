@@ -1,5 +1,7 @@
 #include "editor/document/items.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <atomic>
 #include <charconv>
@@ -120,7 +122,22 @@ std::vector<std::string> linked_places(Item item) {
     return names_in(all);
 }
 
-bool share_names(const Item& a, const Item& b) { return a.index() == b.index() || (has_a_value(a) && has_a_value(b)); }
+std::string caption_of(const Distribution& distribution) {
+    const DistributionInfo& info = describe(distribution.kind);
+    std::vector<std::string_view> values;
+    values.reserve(info.parameter_count + distribution.phases.size());
+    for (std::size_t i = 0; i < info.parameter_count; ++i) values.push_back(trim(distribution.parameters.at(i).value));
+    for (const Phase& phase : distribution.phases) values.push_back(trim(phase.rate.value));
+    const std::string law = distribution.kind == DistributionKind::exponential
+                                ? fmt::format("rate {}", values[0])
+                                : fmt::format("{}({})", info.name, fmt::join(values, ", "));
+    return distribution.shift.given() ? distribution.shift.value + " + " + law : law;
+}
+
+bool share_names(const Item& a, const Item& b) {
+    if (std::holds_alternative<Annotation>(a)) return false;
+    return a.index() == b.index() || (has_a_value(a) && has_a_value(b));
+}
 
 std::string fresh_name(const std::string& stem, const std::function<bool(const std::string&)>& taken) {
     if (!taken(stem)) return stem;

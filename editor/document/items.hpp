@@ -43,6 +43,11 @@ std::string end_of(const Arc& arc);
 /// The names of the places that a gate uses or an instance shares, among other names.
 std::vector<std::string> linked_places(Item item);
 
+/// Captions on a canvas are cut to this many characters.
+constexpr std::size_t longest_caption = 28;
+/// A distribution in a line, such as "rate lambda" or "weibull(2, 5000)".
+std::string caption_of(const Distribution& distribution);
+
 /// Whether two items would clash if they had one name.
 bool share_names(const Item& a, const Item& b);
 /// `stem`, numbered if need be so that `taken` is false of it.

@@ -106,8 +106,25 @@ void replace(Text& text, const Renaming& renaming) {
     if (text.value == renaming.from) text.value = renaming.to;
 }
 
+// The study's options are lists, as of measures or of `parameter=values`.
+void follow_in_study(SavedStudy& study, const Item& renamed, const Renaming& renaming) {
+    if (std::holds_alternative<Measure>(renamed)) rename_in(study.option("measure"), renaming, true);
+    if (std::holds_alternative<Governor>(renamed)) {
+        std::string list;
+        for (const std::string_view name : words(study.option("governor").value))
+            list += (list.empty() ? "" : " ") + std::string(name == renaming.from ? renaming.to : name);
+        study.option("governor").value = list;
+    }
+    if (!std::holds_alternative<Parameter>(renamed)) return;
+    rename_in(study.option("set"), renaming, true);
+    rename_in(study.option("sensitivity"), renaming, true);
+}
+
 // `beside` says whether the item sees the renamed one by its plain name.
 void follow(Item& item, const Item& renamed, const Renaming& renaming, bool beside) {
+    if (std::holds_alternative<SavedStudy>(renamed) || std::holds_alternative<Annotation>(renamed)) return;
+    if (auto* study = std::get_if<SavedStudy>(&item); study != nullptr && beside)
+        return follow_in_study(*study, renamed, renaming);
     if (std::holds_alternative<Activity>(renamed)) return rename_activity(item, renaming, true);
     if (std::holds_alternative<Gate>(renamed)) {
         auto* activity = beside ? std::get_if<Activity>(&item) : nullptr;
@@ -216,7 +233,7 @@ std::optional<QString> commit(Document& document, Item edited) {
     if (document.find(id_of(edited)) == nullptr) return std::nullopt;
     const Item old = *document.find(id_of(edited));
     const Renaming renaming{name_of(old).value, name_of(edited).value};
-    const bool renames = renaming.from != renaming.to;
+    const bool renames = renaming.from != renaming.to && !std::holds_alternative<Annotation>(old);
     const bool taken =
         renames && namesake(document.items(document.container_of(id_of(old))), old, renaming.to) != nullptr;
     const bool in_code = share_names(old, Place()) || std::holds_alternative<Activity>(old);

@@ -34,18 +34,20 @@ Recovery::Recovery(Document& document, const QString& folder)
     timer_.setSingleShot(true);
     connect(&timer_, &QTimer::timeout, this, [this] { save(); });
     // A steady stream of edits must not put the copy off for ever.
-    document.changed.listen(this, [this] {
+    const auto save_soon = [this] {
         if (!timer_.isActive()) timer_.start(autosave_delay);
-    });
+    };
+    document.changed.listen(this, save_soon);
+    document.draft_changed.listen(this, save_soon);
 }
 
 Recovery::~Recovery() { discard({copy_, ""}); }
 
 void Recovery::save() {
-    if (!document_.modified()) return discard({copy_, ""});
+    if (!document_.modified() && !document_.has_draft()) return discard({copy_, ""});
     try {
         write_file((copy_ + ".path").toStdString(), document_.path().toStdString());
-        write_file(copy_.toStdString(), document_.text());
+        write_file(copy_.toStdString(), write_model(document_.model_with_draft()));
     } catch (const InputError& error) {
         qWarning("autosave: %s", error.what());
     }

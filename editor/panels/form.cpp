@@ -27,7 +27,7 @@ QString hint_for(std::string_view key) {
                                                                {"failed", "a condition"},
                                                                {"cycle", "the initial marking"},
                                                                {"importance", "found by auto"},
-                                                               {"governor", "none"},
+                                                               {"governor", "auto"},
                                                                {"predicate", "true"},
                                                                {"via", "x,y x,y or stub"},
                                                                {"item", "for a queue"},
@@ -80,21 +80,53 @@ Form::Form(const Owner& owner, QWidget& widget) : owner_(owner), rows_(new QForm
     rows_->setFieldGrowthPolicy(QFormLayout::AllNonFixedFieldsGrow);
 }
 
-void Form::field(std::string_view key, Text& text, CodeEdit::Kind kind) {
+void Form::field(std::string_view key, const std::vector<Text*>& texts, CodeEdit::Kind kind) {
     const Owner& owner = owner_;
     std::function<QStringList()> words;
     if (kind != CodeEdit::Kind::prose && key != "name")
         words = [&owner, key] { return completions_for(owner.document, owner.container, key); };
-    auto* edit = new CodeEdit(qt(text.value), kind, words);
+    const bool alike = std::ranges::all_of(texts, [&](const Text* text) { return text->value == texts[0]->value; });
+    auto* edit = new CodeEdit(alike ? qt(texts[0]->value) : "", kind, words);
     edit->setObjectName(qt(key));
-    edit->setPlaceholderText(hint_for(key));
-    edit->committed.listen(edit, [&owner, &text, kind](const QString& typed) {
-        owner.apply([&] { text = Text((kind == CodeEdit::Kind::statements ? typed : typed.trimmed()).toStdString()); },
-                    false);
-    });
+    edit->setPlaceholderText(alike ? hint_for(key) : "they differ");
+    edit->underline(owner.faults);
+    const auto write = [texts, kind](const QString& typed) {
+        for (Text* text : texts)
+            *text = Text((kind == CodeEdit::Kind::statements ? typed : typed.trimmed()).toStdString());
+    };
+    edit->committed.listen(edit, [&owner, write](const QString& typed) { owner.apply([&] { write(typed); }, false); });
+    edit->left.listen(edit, owner.leave);
+    // Half a name would break all that refers to it.
+    if (key != "name") {
+        edit->typed.listen(edit, [&owner, texts, write](const QString& typed) {
+            std::vector<Text> old;
+            old.reserve(texts.size());
+            for (const Text* text : texts) old.push_back(*text);
+            write(typed);
+            owner.draft();
+            for (std::size_t i = 0; i < texts.size(); ++i) *texts[i] = old[i];
+        });
+    }
     if (kind != CodeEdit::Kind::statements) return rows_->addRow(label_for(key), edit);
-    rows_->addRow(new QLabel(label_for(key)));
+    auto* larger = new QToolButton;
+    larger->setText("Larger…");
+    larger->setObjectName("larger");
+    larger->setAutoRaise(true);
+    larger->setFocusPolicy(Qt::NoFocus);
+    QObject::connect(larger, &QToolButton::clicked, edit, [edit, key] { edit->open_larger(label_for(key)); });
+    auto* bar = new QHBoxLayout;
+    bar->addWidget(new QLabel(label_for(key)), 1);
+    bar->addWidget(larger);
+    rows_->addRow(bar);
     rows_->addRow(edit);
+}
+
+void Form::remark(const QString& text) {
+    auto* label = new QLabel(text);
+    label->setObjectName("remark");
+    label->setTextFormat(Qt::PlainText);
+    label->setWordWrap(true);
+    rows_->addRow(label);
 }
 
 void Form::picker(std::string_view key, std::span<const std::string_view> words, std::size_t current,
@@ -104,10 +136,11 @@ void Form::picker(std::string_view key, std::span<const std::string_view> words,
     box->setFocusPolicy(Qt::StrongFocus);
     for (const std::string_view word : words) box->addItem(qt(word));
     box->setMaxVisibleItems(box->count());
-    box->setCurrentIndex(static_cast<int>(current));
+    box->setCurrentIndex(current < words.size() ? static_cast<int>(current) : -1);
     QObject::connect(box, &QComboBox::activated, box, [&owner = owner_, pick, current](int index) {
         if (const auto picked = static_cast<std::size_t>(index); picked != current)
             owner.apply([&] { pick(picked); }, true);
+        owner.leave();
     });
     rows_->addRow(label_for(key), box);
 }
@@ -117,7 +150,10 @@ void Form::section(const QString& title, Id id, bool open, const std::function<v
     auto* heading = new QToolButton;
     heading->setText(QString(heading->fontMetrics().elidedText(title, Qt::ElideRight, 220)).replace('&', "&&"));
     heading->setToolButtonStyle(Qt::ToolButtonTextBesideIcon);
-    heading->setStyleSheet("QToolButton { border: none; font-weight: bold; }");
+    heading->setAutoRaise(true);
+    QFont bold = heading->font();
+    bold.setBold(true);
+    heading->setFont(bold);
     heading->setIconSize({10, 10});
     auto* cross = new QToolButton;
     cross->setText("×");

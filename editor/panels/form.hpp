@@ -23,11 +23,20 @@ public:
         std::function<void(const std::function<void()>& change, bool reshapes)> apply;
         /// The parts whose sections the user has turned from open to shut, or back.
         std::set<Id>& toggled;
+        /// Is told while the element holds, for a moment, what is being typed.
+        std::function<void()> draft;
+        /// The user is done with a field.
+        std::function<void()> leave;
+        const std::vector<CodeEdit::Fault>& faults;
     };
 
     Form(const Owner& owner, QWidget& widget);
 
-    void field(std::string_view key, Text& text, CodeEdit::Kind kind);
+    void field(std::string_view key, Text& text, CodeEdit::Kind kind) { field(key, std::vector{&text}, kind); }
+    /// One field for the same text of several elements.
+    void field(std::string_view key, const std::vector<Text*>& texts, CodeEdit::Kind kind);
+    void remark(const QString& text);
+    /// A `current` beyond the words shows none.
     void picker(std::string_view key, std::span<const std::string_view> words, std::size_t current,
                 const std::function<void(std::size_t)>& pick);
     /// A part under a title, with a button that removes it. `fill` runs when it is first opened.
@@ -51,5 +60,7 @@ private:
 /// submodel and the states of a governor are left to their canvases.
 void fill_form(Form& form, Item& item);
 void fill_form(Form& form, GovernorState& state);
+/// With the fields that the items have in common, other than their names.
+void fill_form(Form& form, std::vector<Item>& items);
 
 }  // namespace san::editor

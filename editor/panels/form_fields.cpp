@@ -1,6 +1,7 @@
 // Lays the file format's schema out as a form, so that whatever a file can say can be edited.
 
 #include "editor/panels/form.hpp"
+#include "formats/results/summary.hpp"
 #include "formats/schema.hpp"
 
 namespace san::editor {
@@ -40,7 +41,7 @@ struct FieldVisitor {
                                            : (std::is_same_v<T, Reactivation> ? "reactivation" : "table");
         if (!part) return form.offer(title, [&part] { part.emplace(); });
         form.section(
-            qt(title), part->notes.id, true, [&part] { part.reset(); },
+            qt(title), part->notes.id, !std::is_same_v<T, MarkingTable>, [&part] { part.reset(); },
             [&inside = *part](Form& inner) { fill_fields(inner, inside); });
     }
 
@@ -88,6 +89,11 @@ void fill_fields(Form& form, T& element) {
                     [&element](std::size_t picked) { change_kind(element, static_cast<DistributionKind>(picked)); });
     } else if constexpr (std::is_same_v<T, Measure>) {
         visitor.choice("kind", element.kind, schema::tags<T>);
+    } else if constexpr (std::is_same_v<T, Governor>) {
+        for (const std::string& sentence : summary_of(element)) form.remark(qt(sentence));
+    } else if constexpr (std::is_same_v<T, Annotation>) {
+        form.field("text", element.notes.description, CodeEdit::Kind::prose);
+        return form.field("heading", element.name, CodeEdit::Kind::name);
     }
     schema::fields(visitor, element);
     constexpr bool named = requires { element.name; };
@@ -98,7 +104,80 @@ void fill_fields(Form& form, T& element) {
     }
 }
 
+/// Gathers the fields of several items by their keys.
+class SharedFields {
+public:
+    void name(std::string_view key, Text& text) {
+        if (key != "name") code(key, text);
+    }
+    void code(std::string_view key, Code& code) { entry(key).texts.push_back(&code); }
+    void body(Code& text) { code("code", text); }
+    void drawn(Notes& /*notes*/) {}
+
+    template <class Enum>
+    void choice(std::string_view key, Enum& value, schema::Names words) {
+        add_choice(key, words, static_cast<std::size_t>(value),
+                   [&value](std::size_t picked) { value = static_cast<Enum>(picked); });
+    }
+
+    void child(std::optional<Distribution>& law) {
+        if (!law) return;
+        add_choice(
+            "distribution", schema::tags<Distribution>, static_cast<std::size_t>(law->kind),
+            [&inside = *law](std::size_t picked) { change_kind(inside, static_cast<DistributionKind>(picked)); });
+        schema::fields(*this, *law);
+    }
+    void child(auto& /*part*/) {}
+    void children(auto& /*parts*/, schema::Names /*tags*/ = {}) {}
+
+    /// Returns whether there are any that all the items have.
+    bool fill(Form& form, std::size_t items) const {
+        bool any = false;
+        for (const Entry& shared : entries_) {
+            if (shared.texts.size() == items)
+                form.field(shared.key, shared.texts,
+                           shared.key == "code" ? CodeEdit::Kind::statements : CodeEdit::Kind::expression);
+            if (shared.picks.size() == items)
+                form.picker(shared.key, shared.words, shared.current, [picks = shared.picks](std::size_t picked) {
+                    for (const auto& pick : picks) pick(picked);
+                });
+            any = any || shared.texts.size() == items || shared.picks.size() == items;
+        }
+        return any;
+    }
+
+private:
+    struct Entry {
+        std::string_view key;
+        std::vector<Text*> texts = {};
+        schema::Names words = {};
+        std::size_t current = 0;
+        std::vector<std::function<void(std::size_t)>> picks = {};
+    };
+
+    Entry& entry(std::string_view key) {
+        const auto found = std::ranges::find(entries_, key, &Entry::key);
+        return found != entries_.end() ? *found : entries_.emplace_back(Entry{key});
+    }
+
+    void add_choice(std::string_view key, schema::Names words, std::size_t current,
+                    std::function<void(std::size_t)> pick) {
+        Entry& shared = entry(key);
+        shared.words = words;
+        shared.current = shared.picks.empty() || shared.current == current ? current : words.size();
+        shared.picks.push_back(std::move(pick));
+    }
+
+    std::vector<Entry> entries_;
+};
+
 }  // namespace
+
+void fill_form(Form& form, std::vector<Item>& items) {
+    SharedFields shared;
+    for (Item& item : items) std::visit([&](auto& element) { schema::fields(shared, element); }, item);
+    if (!shared.fill(form, items.size())) form.remark("They have no field in common.");
+}
 
 void fill_form(Form& form, Item& item) {
     std::visit([&](auto& element) { fill_fields(form, element); }, item);

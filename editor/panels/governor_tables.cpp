@@ -1,7 +1,9 @@
 #include "editor/panels/governor_tables.hpp"
 
 #include <QHeaderView>
+#include <QKeyEvent>
 #include <QLabel>
+#include <QStyledItemDelegate>
 #include <QToolButton>
 #include <QVBoxLayout>
 
@@ -11,6 +13,26 @@
 
 namespace san::editor {
 namespace {
+
+/// Escape keeps what was typed, as in every other field.
+class CellDelegate final : public QStyledItemDelegate {
+public:
+    using QStyledItemDelegate::QStyledItemDelegate;
+
+    Signal<> left;
+
+protected:
+    bool eventFilter(QObject* editor, QEvent* event) override {
+        const auto* key = event->type() == QEvent::KeyPress ? dynamic_cast<QKeyEvent*>(event) : nullptr;
+        if (key == nullptr ||
+            (key->key() != Qt::Key_Escape && key->key() != Qt::Key_Return && key->key() != Qt::Key_Enter))
+            return QStyledItemDelegate::eventFilter(editor, event);
+        Q_EMIT commitData(qobject_cast<QWidget*>(editor));
+        Q_EMIT closeEditor(qobject_cast<QWidget*>(editor));
+        left();
+        return true;
+    }
+};
 
 template <class Row>
 struct Column {
@@ -136,6 +158,9 @@ GovernorTable<Row>::GovernorTable(Document& document, Id governor)
     column->addLayout(bar);
     column->addWidget(table_);
     table_->setObjectName(Sheet<Row>::title);
+    auto* delegate = new CellDelegate(table_);
+    delegate->left.listen(this, [this] { left(); });
+    table_->setItemDelegate(delegate);
     table_->setColumnCount(1);
     table_->setHorizontalHeaderItem(0, new QTableWidgetItem("State"));
     for (const Column<Row>& described : Sheet<Row>::columns()) {
@@ -190,6 +215,7 @@ void GovernorTable<Row>::refill() {
 
 template <class Row>
 void GovernorTable<Row>::write(int row, int column, const std::string& text) {
+    if (document_.find(governor_) == nullptr) return;
     Governor governor = *document_.get<Governor>(governor_);
     const auto [s, i] = places_.at(static_cast<std::size_t>(row));
     std::vector<Row>& rows = governor.states[s].*Sheet<Row>::rows;
@@ -214,6 +240,7 @@ void GovernorTable<Row>::write(int row, int column, const std::string& text) {
 
 template <class Row>
 void GovernorTable<Row>::add() {
+    if (document_.find(governor_) == nullptr || document_.locked()) return;
     Governor governor = *document_.get<Governor>(governor_);
     if (governor.states.empty()) return refused("Add a state first.");
     GovernorState* chosen = state_in(governor, state_);

@@ -19,6 +19,8 @@ public:
 
     Signal<Id> state_picked;
     Signal<QString> refused;
+    /// The user is done with a cell, by Enter or Escape.
+    Signal<> left;
 
 private:
     void refill();

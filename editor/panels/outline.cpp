@@ -1,8 +1,12 @@
 #include "editor/panels/outline.hpp"
 
+#include <QApplication>
+#include <QClipboard>
 #include <QHeaderView>
 #include <QKeyEvent>
 #include <QMenu>
+
+#include "formats/model_file.hpp"
 
 namespace san::editor {
 namespace {
@@ -13,6 +17,7 @@ std::optional<int> group_of(const Item& item) {
     if (std::holds_alternative<Measure>(item)) return 2;
     if (std::holds_alternative<Governor>(item)) return 3;
     if (std::holds_alternative<Submodel>(item)) return 4;
+    if (std::holds_alternative<SavedStudy>(item)) return 5;
     return std::nullopt;
 }
 
@@ -21,9 +26,11 @@ Id id_in(const QTreeWidgetItem* row) { return row != nullptr ? row->data(0, Qt::
 }  // namespace
 
 Outline::Outline(Document& document) : document_(document) {
+    setObjectName("outline");
     setColumnCount(2);
     setHeaderHidden(true);
     setIndentation(12);
+    setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
     setFrameShape(QFrame::NoFrame);
     header()->setSectionResizeMode(0, QHeaderView::ResizeToContents);
     setContextMenuPolicy(Qt::ActionsContextMenu);
@@ -49,7 +56,7 @@ void Outline::list(QTreeWidgetItem& under, const Item& item) {
     auto* row = new QTreeWidgetItem(&under, {qt(name_of(item).value), detail});
     row->setData(0, Qt::UserRole, QVariant::fromValue<qulonglong>(id_of(item)));
     row->setToolTip(0, qt(notes_of(item).description.value).simplified().toHtmlEscaped());
-    row->setForeground(1, palette().placeholderText());
+    row->setForeground(1, QColor(Qt::gray).darker(115));
     rows_[id_of(item)] = row;
     if (!std::holds_alternative<Submodel>(item)) return;
     for (const Item& inner : document_.items(id_of(item))) {
@@ -64,7 +71,7 @@ void Outline::refill() {
     rows_.clear();
     QFont bold = font();
     bold.setBold(true);
-    for (const char* title : {"Parameters", "Functions", "Measures", "Governors", "Submodels"})
+    for (const char* title : {"Parameters", "Functions", "Measures", "Governors", "Submodels", "Studies"})
         (new QTreeWidgetItem(this, {title}))->setFont(0, bold);
     for (const Item& item : document_.items(root_id)) {
         if (const std::optional<int> group = group_of(item)) list(*topLevelItem(*group), item);
@@ -87,6 +94,26 @@ void Outline::remove_current() {
     if (item != nullptr)
         document_.edit("Remove " + qt(name_of(*item).value),
                        [id = id_of(*item)](Document::Edit& edit) { edit.remove(id); });
+}
+
+void Outline::copy_current() const {
+    const Item* item = document_.find(id_in(currentItem()));
+    if (item == nullptr) return;
+    Model part;
+    part.items.push_back(*item);
+    QApplication::clipboard()->setText(qt(write_model(part)));
+}
+
+void Outline::paste() {
+    Problems ignored;
+    Model part = read_model(QApplication::clipboard()->text().toStdString(), "", ignored).value_or(Model());
+    document_.edit("Paste", [&](Document::Edit& edit) {
+        for (Item& item : part.items) {
+            if (!group_of(item)) continue;
+            name_of(item) = Text(fresh_name(name_of(item).value, item, document_.items(root_id)));
+            edit.add(root_id, item);
+        }
+    });
 }
 
 void Outline::keyPressEvent(QKeyEvent* event) {

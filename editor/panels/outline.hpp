@@ -1,6 +1,6 @@
 #pragma once
 
-// The panel that lists what is not drawn: parameters, functions, measures, governors and submodels.
+// The panel that lists what is not drawn: parameters, functions, measures, governors, submodels and studies.
 
 #include <QTreeWidget>
 #include <map>
@@ -16,6 +16,9 @@ public:
     /// Adds an item under a name that is free, and picks it.
     void add(Id container, Item item);
     void remove_current();
+    void copy_current() const;
+    /// Adds what the clipboard holds of the kinds that are listed here.
+    void paste();
 
     Signal<Id> picked;
     /// The new item awaits its name.

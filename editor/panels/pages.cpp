@@ -1,7 +1,6 @@
 #include "editor/panels/pages.hpp"
 
 #include "editor/canvas/governor_scene.hpp"
-#include "editor/canvas/net_scene.hpp"
 #include "editor/panels/governor_tables.hpp"
 #include "engine/net/pattern.hpp"
 
@@ -24,15 +23,16 @@ bool is_or_holds(const Document& document, const Item& item, const std::string& 
 
 }  // namespace
 
-DiagramPage::DiagramPage(Document& document, Id its_subject) : QSplitter(Qt::Vertical), subject(its_subject) {
+DiagramPage::DiagramPage(Document& document, Id its_subject, Captions captions)
+    : QSplitter(Qt::Vertical), subject(its_subject) {
     setChildrenCollapsible(false);
     if (document.get<Governor>(subject) == nullptr) {
-        scene_ = std::make_unique<NetScene>(document, subject);
+        scene_ = std::make_unique<NetScene>(document, subject, captions);
         addWidget(canvas_ = new Canvas(*scene_));
         return;
     }
     scene_ = std::make_unique<GovernorScene>(document, subject);
-    net_ = std::make_unique<NetScene>(document, root_id);
+    net_ = std::make_unique<NetScene>(document, root_id, captions);
     canvas_ = new Canvas(*scene_);
     auto* preview = new Canvas(*net_);
     preview->setInteractive(false);
@@ -46,6 +46,7 @@ DiagramPage::DiagramPage(Document& document, Id its_subject) : QSplitter(Qt::Ver
     const auto add_table = [&](auto* table) {
         addWidget(table);
         table->refused.listen(this, [this](const QString& why) { canvas_->says(why); });
+        table->left.listen(this, [this] { canvas_->setFocus(); });
         table->state_picked.listen(this, [this](Id state) { scene_->select({state}); });
         connect(scene_.get(), &QGraphicsScene::selectionChanged, table, [this, table] {
             if (const Selection selection = scene_->selection(); !selection.nodes.empty())
@@ -66,6 +67,8 @@ DiagramPage::~DiagramPage() {
     scene_->blockSignals(true);
     while (count() > 0) delete widget(0);
 }
+
+NetScene& DiagramPage::net() const { return dynamic_cast<NetScene&>(is_governor() ? *net_ : *scene_); }
 
 void DiagramPage::mark_biased() {
     const Document& document = scene_->document;

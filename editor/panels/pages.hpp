@@ -6,18 +6,19 @@
 #include <memory>
 
 #include "editor/canvas/canvas.hpp"
+#include "editor/canvas/net_scene.hpp"
 
 namespace san::editor {
 
 class DiagramPage final : public QSplitter {
 public:
-    DiagramPage(Document& document, Id its_subject);
+    DiagramPage(Document& document, Id its_subject, Captions captions);
     ~DiagramPage() override;
 
     [[nodiscard]] Canvas& canvas() const { return *canvas_; }
     [[nodiscard]] bool is_governor() const { return net_ != nullptr; }
-    /// Beside a governor, the net with the selected state's activities marked.
-    [[nodiscard]] const Scene* biased_net() const { return net_.get(); }
+    /// For a governor, the net beside it, with the selected state's activities marked.
+    [[nodiscard]] NetScene& net() const;
 
     const Id subject;
 

@@ -1,7 +1,5 @@
 #include "editor/run/background_study.hpp"
 
-#include "engine/exact/chain.hpp"
-#include "formats/model_file.hpp"
 #include "formats/results/problem_report.hpp"
 
 namespace san::editor {
@@ -16,23 +14,16 @@ BackgroundStudy::~BackgroundStudy() {
     if (running()) future_.wait();
 }
 
-void BackgroundStudy::start(std::string model_text, Request request, Work work) {
+void BackgroundStudy::start(Work work) {
     if (running()) return;
-    cancelled_ = false;
-    future_ = std::async(std::launch::async,
-                         [this, text = std::move(model_text), asked = std::move(request), work]() -> Outcome {
-                             Problems problems;
-                             const std::optional<Model> model = read_model(text, "", problems);
-                             if (!model || problems.has_errors()) throw InputError(problems);
-                             const auto note = [this](const Progress& progress, std::size_t job, std::size_t jobs) {
-                                 const std::lock_guard lock(mutex_);
-                                 status_ = {progress, job, jobs};
-                             };
-                             const StudyCallbacks callbacks{{}, note, [this] { return cancelled_.load(); }};
-                             if (work == Work::tune) return tune_study(*model, asked, callbacks);
-                             return work == Work::solve ? solve_study(*model, asked, SolverLimits().states, callbacks)
-                                                        : run_study(*model, asked, callbacks);
-                         });
+    cancelled_ = abandoned_ = false;
+    status_.reset();
+    const auto note = [this](const Progress& progress, std::size_t job, std::size_t jobs) {
+        const std::lock_guard lock(mutex_);
+        status_ = {progress, job, jobs};
+    };
+    future_ =
+        std::async(std::launch::async, std::move(work), StudyCallbacks{{}, note, [this] { return cancelled_.load(); }});
     timer_.start();
 }
 
@@ -41,18 +32,16 @@ void BackgroundStudy::poll() {
     const std::optional<Status> status = std::exchange(status_, std::nullopt);
     lock.unlock();
     if (future_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
-        if (status) progressed(*status);
+        if (status && !abandoned_) progressed(*status);
         return;
     }
     timer_.stop();
     try {
-        const Outcome outcome = future_.get();
-        const auto* suggestion = std::get_if<Suggestion>(&outcome);
-        suggestion != nullptr ? suggested(*suggestion) : finished(std::get<std::vector<Result>>(outcome));
+        abandoned_ ? (void)std::exchange(future_, {}) : future_.get()();
     } catch (const InputError& error) {
         QStringList lines;
         for (const Problem& problem : error.problems()) lines << qt(problem.message);
-        failed(lines.mid(0, 8).join('\n'));
+        failed(lines.join('\n'));
     } catch (const ModelFault& fault) {
         failed(qt(to_string(fault)));
     } catch (const Interrupted&) {
@@ -60,6 +49,7 @@ void BackgroundStudy::poll() {
     } catch (const std::exception& error) {
         failed(qt(error.what()));
     }
+    ended();
 }
 
 }  // namespace san::editor

@@ -20,32 +20,33 @@ public:
         std::size_t jobs = 1;
     };
 
-    enum class Work { simulate, solve, tune };
+    /// Runs on another thread, and returns what is then to be done on the interface's.
+    using Work = std::function<std::function<void()>(const StudyCallbacks&)>;
 
     BackgroundStudy();
     ~BackgroundStudy() override;
 
-    /// Takes the model as the text that would be saved, so that it is the one that sanrun would read.
-    void start(std::string model_text, Request request, Work work);
+    void start(Work work);
     /// The results so far are still reported.
     void cancel() { cancelled_ = true; }
+    /// Stops it, and nothing more is reported but `ended`.
+    void abandon() { cancelled_ = abandoned_ = true; }
     [[nodiscard]] bool running() const { return future_.valid(); }
 
     Signal<const Status&> progressed;
-    Signal<const std::vector<Result>&> finished;
-    Signal<const Suggestion&> suggested;
     Signal<QString> failed;
+    /// Last, however it went.
+    Signal<> ended;
 
 private:
-    using Outcome = std::variant<std::vector<Result>, Suggestion>;
-
     void poll();
 
     QTimer timer_;
     std::atomic<bool> cancelled_ = false;
+    bool abandoned_ = false;
     std::mutex mutex_;
     std::optional<Status> status_;
-    std::future<Outcome> future_;
+    std::future<std::function<void()>> future_;
 };
 
 }  // namespace san::editor

@@ -1,6 +1,7 @@
 #include "editor/run/plot.hpp"
 
 #include <QAreaSeries>
+#include <QCoreApplication>
 #include <QGraphicsLayout>
 #include <QLegendMarker>
 #include <QLineSeries>
@@ -8,22 +9,12 @@
 #include <QValueAxis>
 #include <cmath>
 
+#include "editor/canvas/colours.hpp"
+#include "editor/canvas/picture.hpp"
 #include "editor/panels/palette.hpp"
-#include "editor/signal.hpp"
 
 namespace san::editor {
 namespace {
-
-std::optional<PlotData::Mark> mark_at(double x, const Estimate& estimate) {
-    if (!estimate.value || !estimate.low || !estimate.high || !std::isfinite(*estimate.high - *estimate.low))
-        return std::nullopt;
-    return PlotData::Mark{x, *estimate.value, *estimate.low, *estimate.high};
-}
-
-double value_of(const Result& result, const std::string& parameter) {
-    const auto found = std::ranges::find(result.parameters, parameter, &ParameterValues::value_type::first);
-    return found != result.parameters.end() ? found->second : 0;
-}
 
 struct Span {
     void add(double value) {
@@ -61,61 +52,44 @@ std::pair<QAbstractAxis*, Span> axis_for(const Span& values, Span reach, bool lo
     return {axis, reach};
 }
 
+void lay_out_unseen(Plot& plot, const PlotData& data, bool logarithmic) {
+    plot.setPalette(light_palette());
+    plot.show_data(data, logarithmic);
+    plot.chart()->resize(640, 380);
+    plot.chart()->layout()->activate();
+    // The legend is laid out in a second pass.
+    QCoreApplication::sendPostedEvents(nullptr, QEvent::LayoutRequest);
+}
+
 }  // namespace
-
-PlotData convergence_of(const Result& result, const std::vector<std::string>& swept) {
-    PlotData::Curve curve;
-    for (const auto& [count, estimate] : result.history) {
-        // Before the first hit there is only a bound, which would dwarf the rest.
-        if (estimate.value == 0 && result.estimate.value != 0) continue;
-        if (const auto mark = mark_at(static_cast<double>(count), estimate)) curve.marks.push_back(*mark);
-    }
-    return {qt(title(result, swept)), "replications", {curve}};
-}
-
-PlotData curves_through(const Report& report, const Result& chosen) {
-    std::vector<const Result*> alike;
-    for (const Result& result : report.results) {
-        if (result.measure == chosen.measure && result.statistic == chosen.statistic && result.point == chosen.point &&
-            result.with_respect_to == chosen.with_respect_to)
-            alike.push_back(&result);
-    }
-    const bool over_time =
-        std::ranges::any_of(alike, [&](const Result* result) { return result->time != chosen.time; });
-    std::vector<std::string> swept = report.swept;
-    std::erase_if(swept, [&](const std::string& name) {
-        return std::ranges::all_of(
-            alike, [&](const Result* result) { return value_of(*result, name) == value_of(chosen, name); });
-    });
-    if (!over_time && swept.empty()) return {};
-    const std::string across = over_time ? "time" : swept.back();
-    if (!over_time) swept.pop_back();
-    PlotData data{
-        qt(chosen.measure) + (chosen.statistic == Statistic::mean ? "" : ", " + qt(name_of(chosen.statistic))),
-        qt(across),
-        {}};
-    for (const Result* result : alike) {
-        QStringList parts;
-        for (const std::string& name : swept) parts << qt(name + "=" + number_text(value_of(*result, name)));
-        const QString name = parts.join(", ");
-        auto curve = std::ranges::find(data.curves, name, &PlotData::Curve::name);
-        if (curve == data.curves.end()) curve = data.curves.insert(curve, {name, {}});
-        if (const auto mark =
-                mark_at(over_time ? result->time.value_or(0) : value_of(*result, across), result->estimate))
-            curve->marks.push_back(*mark);
-    }
-    for (PlotData::Curve& curve : data.curves) std::ranges::sort(curve.marks, {}, &PlotData::Mark::x);
-    return data;
-}
 
 Plot::Plot() {
     setRenderHint(QPainter::Antialiasing);
-    setBackgroundBrush(Qt::white);
-    setMinimumSize(260, 200);
+    setMinimumSize(240, 180);
     chart()->layout()->setContentsMargins(0, 0, 0, 0);
     chart()->setMargins({6, 6, 12, 6});
     chart()->setBackgroundRoundness(0);
     chart()->legend()->setAlignment(Qt::AlignBottom);
+    take_colours();
+}
+
+void Plot::changeEvent(QEvent* event) {
+    QChartView::changeEvent(event);
+    if (event->type() == QEvent::PaletteChange) take_colours();
+}
+
+void Plot::take_colours() {
+    const Colours& colours = colours_for(this);
+    setBackgroundBrush(colours.paper);
+    chart()->setBackgroundBrush(colours.paper);
+    chart()->setTitleBrush(colours.ink);
+    chart()->legend()->setLabelColor(colours.ink);
+    for (QAbstractAxis* axis : chart()->axes()) {
+        axis->setLabelsColor(colours.ink);
+        axis->setTitleBrush(colours.ink);
+        axis->setLinePenColor(colours.faint);
+        axis->setGridLineColor(colours.grid);
+    }
 }
 
 void Plot::show_data(const PlotData& data, bool logarithmic) {
@@ -142,8 +116,10 @@ void Plot::show_data(const PlotData& data, bool logarithmic) {
     const double largest = std::max(std::abs(reach.low), std::abs(reach.high));
     const bool log_y = logarithmic && values.low > 0 && values.high >= 8 * values.low;
     const double unit = !log_y && largest > 0 && largest < 1e-3 ? std::pow(10, std::floor(std::log10(largest))) : 1;
-    const auto [x_axis, x_span] = axis_for(xs, xs, logarithmic);
+    const auto [x_axis, x_span] = axis_for(xs, xs, logarithmic && !data.x_title.isEmpty());
     const auto [y_axis, y_span] = axis_for(values, {reach.low / unit, reach.high / unit}, log_y);
+    x_axis->setVisible(!data.x_title.isEmpty());
+    for (QAbstractAxis* axis : {x_axis, y_axis}) axis->setTruncateLabels(false);
     x_axis->setTitleText(data.x_title.toHtmlEscaped());
     if (unit != 1) y_axis->setTitleText("× " + QString::number(unit));
     chart()->addAxis(x_axis, Qt::AlignBottom);
@@ -167,7 +143,7 @@ void Plot::show_data(const PlotData& data, bool logarithmic) {
         line->setName(data.curves[i].name.toHtmlEscaped());
         line->setPen(QPen(colour, 2));
         line->setMarkerSize(3);
-        line->setPointsVisible(line->count() <= 12);
+        line->setPointsVisible(line->count() <= 12 && !data.x_title.isEmpty());
         colour.setAlpha(50);
         band->setPen(Qt::NoPen);
         band->setBrush(colour);
@@ -175,6 +151,19 @@ void Plot::show_data(const PlotData& data, bool logarithmic) {
     }
     x_axis->setRange(x_span.low, x_span.high);
     y_axis->setRange(y_span.low, y_span.high);
+    take_colours();
+}
+
+void export_plot(const PlotData& data, bool logarithmic, const QString& file) {
+    Plot plot;
+    lay_out_unseen(plot, data, logarithmic);
+    export_picture(*plot.scene(), plot.chart()->sceneBoundingRect(), file);
+}
+
+std::string svg_of(const PlotData& data, bool logarithmic) {
+    Plot plot;
+    lay_out_unseen(plot, data, logarithmic);
+    return svg_of(*plot.scene(), plot.chart()->sceneBoundingRect());
 }
 
 }  // namespace san::editor

@@ -1,183 +1,285 @@
 #include "editor/run/run_page.hpp"
 
 #include <QClipboard>
-#include <QFileDialog>
+#include <QFileInfo>
 #include <QGuiApplication>
-#include <QHeaderView>
+#include <QInputDialog>
 #include <QMenu>
-#include <QSplitter>
+#include <QScrollArea>
 #include <QVBoxLayout>
 
+#include "editor/canvas/colours.hpp"
 #include "editor/canvas/picture.hpp"
-#include "editor/run/plot.hpp"
+#include "editor/run/report_file.hpp"
 #include "editor/run/request_form.hpp"
 #include "editor/window/dialogs.hpp"
-#include "formats/checkpoint.hpp"
 #include "formats/command_text.hpp"
 #include "formats/file.hpp"
-#include "formats/results/diagnostics.hpp"
+#include "formats/results/summary.hpp"
 
 namespace san::editor {
 namespace {
 
-void fill_table(QTableWidget& table, const Table& cells) {
-    table.setRowCount(static_cast<int>(cells.rows.size()));
-    table.setColumnCount(static_cast<int>(cells.headings.size()));
-    for (std::size_t c = 0; c < cells.headings.size(); ++c) {
-        const int column = static_cast<int>(c);
-        table.setHorizontalHeaderItem(column, new QTableWidgetItem(qt(cells.headings[c])));
-        table.setColumnHidden(column,
-                              std::ranges::all_of(cells.rows, [&](const auto& row) { return row.at(c).empty(); }));
-        for (std::size_t r = 0; r < cells.rows.size(); ++r)
-            table.setItem(static_cast<int>(r), column, new QTableWidgetItem(qt(cells.rows[r].at(c))));
+using Prepared = std::shared_ptr<const PreparedRun>;
+
+QString messages_of(const std::vector<Problem>& problems) {
+    QStringList lines;
+    for (const Problem& problem : problems) lines << qt(problem.message);
+    return lines.join('\n');
+}
+
+QString warnings_of(const Report& report) {
+    QStringList lines;
+    bool compared = report.references.empty();
+    for (const Result& result : report.results) {
+        for (const Warning& warning : result.estimate.warnings)
+            lines << qt(report.title(result) + ": " + warning.message);
+        compared =
+            compared || std::ranges::any_of(report.references, [&](const Reference& r) { return r.is_for(result); });
     }
-    table.resizeColumnsToContents();
+    if (!compared) lines << "No row of the reference file is for these results.";
+    return lines.join('\n');
 }
 
 }  // namespace
 
-RunPage::RunPage(Document& document)
-    : document_(document), form_(new RequestForm), convergence_(new Plot), curve_(new Plot) {
-    auto* asking = new QWidget;
-    asking->setFixedWidth(250);
-    auto* column = new QVBoxLayout(asking);
-    column->setContentsMargins(0, 0, 0, 0);
-    for (QWidget* part : std::initializer_list<QWidget*>{form_, run_, progress_, status_}) column->addWidget(part);
-    column->addStretch();
+RunPage::RunPage(Document& document) : document_(document), form_(new RequestForm) {
     auto* row = new QHBoxLayout(this);
-    row->addWidget(asking);
+    row->addWidget(asking_side());
     row->addWidget(results_side(), 1);
+    study_.progressed.listen(this, [this](const BackgroundStudy::Status& status) { show_progress(status); });
+    study_.failed.listen(this, [this](const QString& why) {
+        show_current_run();
+        show_notice(why, true);
+    });
+    study_.ended.listen(this, [this] { show_state(); });
+    runs.changed.listen(this, [this] { show_current_run(); });
+    runs.setup_asked.listen(this, [this](const RunSetup& setup) { form_->fill(setup); });
+    const auto outdate = [this] {
+        runs.mark_outdated();
+        changed_during_run_ = true;
+    };
+    document.item_changed.listen(this, [this, outdate](Id id) {
+        if (document_.get<SavedStudy>(id) == nullptr) outdate();
+    });
+    document.was_reset.listen(this, [this, outdate] {
+        // The same file, read again, is the same model.
+        if (!path_.isEmpty() && path_ == document_.path()) return outdate();
+        study_.abandon();
+        runs.forget_all();
+        studies_->clear();
+        form_->offer(document_.model());
+        form_->clear();
+    });
+    document.changed.listen(this, [this] {
+        path_ = document_.path();
+        if (isVisible()) follow_model();
+    });
+    show_current_run();
+}
+
+QWidget* RunPage::asking_side() {
+    auto* save = new QPushButton("Save…");
+    save->setObjectName("save study");
+    save->setToolTip("Keeps these settings in the model, to be run by name here or with sanrun --study");
+    studies_->setObjectName("Study");
+    studies_->setSizeAdjustPolicy(QComboBox::AdjustToMinimumContentsLengthWithIcon);
+    auto* bar = new QHBoxLayout;
+    bar->addWidget(new QLabel("Study"));
+    bar->addWidget(studies_, 1);
+    bar->addWidget(save);
+    auto* scroll = new QScrollArea;
+    scroll->setWidget(form_);
+    scroll->setWidgetResizable(true);
+    scroll->setFrameShape(QFrame::NoFrame);
+    scroll->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
+    auto* side = new QWidget;
+    side->setFixedWidth(18 * fontMetrics().height());
+    auto* column = new QVBoxLayout(side);
+    column->setContentsMargins(0, 0, 0, 0);
+    column->addLayout(bar);
+    column->addWidget(scroll, 1);
+    for (QWidget* part : std::initializer_list<QWidget*>{status_, progress_, run_}) column->addWidget(part);
     run_->setObjectName("run");
     progress_->setTextVisible(false);
     status_->setWordWrap(true);
     status_->setTextFormat(Qt::PlainText);
     connect(run_, &QPushButton::clicked, this, &RunPage::run);
-    study_.progressed.listen(this, [this](const BackgroundStudy::Status& status) { show_progress(status); });
-    study_.finished.listen(this, [this](const std::vector<Result>& results) {
-        show_results(results);
-        show_state();
+    connect(save, &QPushButton::clicked, this, &RunPage::save_study);
+    connect(studies_, &QComboBox::textActivated, this, [this](const QString& name) {
+        if (const auto* study = find_named<SavedStudy>(document_.model().items, name.toStdString())) load_study(*study);
     });
-    study_.suggested.listen(this, [this](const Suggestion& suggestion) {
-        show_state();
-        show_notice(qt(suggestion.summary) + "\nIt has been added to the model's governors.", false);
-        suggested(suggestion.governor);
-    });
-    study_.failed.listen(this, [this](const QString& why) {
-        show_results({});
-        show_state();
-        show_notice(why, true);
-    });
-    document.item_changed.listen(this, [this](Id) { outdated_ = true; });
-    document.was_reset.listen(this, [this] {
-        outdated_ = true;
-        study_.cancel();
-        show_results({});
-    });
-    document.changed.listen(this, [this] {
-        if (isVisible()) showEvent(nullptr);
-    });
-    show_results({});
-    show_state();
+    return side;
 }
 
 QWidget* RunPage::results_side() {
     notice_->setReadOnly(true);
     notice_->setObjectName("notice");
-    notice_->setMaximumHeight(90);
-    for (QTableWidget* table : {table_, ways_}) {
-        table->setEditTriggers(QAbstractItemView::NoEditTriggers);
-        table->setSelectionBehavior(QAbstractItemView::SelectRows);
-        table->setSelectionMode(QAbstractItemView::SingleSelection);
-        table->verticalHeader()->hide();
-        table->horizontalHeader()->setStretchLastSection(true);
-        table->horizontalHeader()->setDefaultAlignment(Qt::AlignLeft);
-    }
-    table_->setObjectName("results");
-    ways_->setObjectName("ways");
-    diagnostics_->setObjectName("diagnostics");
-    diagnostics_->setWordWrap(true);
+    notice_->setMaximumHeight(4 * fontMetrics().height() + 10);
     logarithmic_->setChecked(true);
-    connect(table_, &QTableWidget::itemSelectionChanged, this, &RunPage::show_plots);
-    connect(logarithmic_, &QCheckBox::toggled, this, &RunPage::show_plots);
+    connect(logarithmic_, &QCheckBox::toggled, &results, &ResultsView::set_logarithmic);
     auto* copy = new QPushButton("Copy command");
     copy->setToolTip("The sanrun command that gives these results from the saved file");
     connect(copy, &QPushButton::clicked, this, [this] { QGuiApplication::clipboard()->setText(command()); });
-    auto* menu = new QMenu(this);
-    menu->addAction("Results as CSV…", this, [this] {
-        export_to("CSV table (*.csv)",
-                  [this](const QString& file) { write_file(file.toStdString(), to_csv(report_)); });
-    });
-    menu->addAction("Convergence plot…", this,
-                    [this] { export_to(picture_filter, [this](const QString& file) { export_plot(file, false); }); });
-    QAction* curve = menu->addAction("Sweep or time plot…", this, [this] {
-        export_to(picture_filter, [this](const QString& file) { export_plot(file, true); });
-    });
-    connect(menu, &QMenu::aboutToShow, this, [this, curve] { curve->setEnabled(!curve_->isHidden()); });
     auto* save = new QPushButton("Export");
-    save->setMenu(menu);
+    save->setMenu(export_menu());
     auto* bar = new QHBoxLayout(exports_);
     bar->setContentsMargins(0, 0, 0, 0);
     bar->addWidget(logarithmic_, 1);
     bar->addWidget(copy);
     bar->addWidget(save);
-    auto* plots = new QWidget;
-    auto* pair = new QHBoxLayout(plots);
-    pair->setContentsMargins(0, 0, 0, 0);
-    pair->addWidget(convergence_, 1);
-    pair->addWidget(curve_, 1);
-    auto* split = new QSplitter(Qt::Vertical);
-    split->addWidget(table_);
-    split->addWidget(plots);
-    split->addWidget(ways_);
-    split->setSizes({2500, 5000, 2500});
     auto* side = new QWidget;
     auto* column = new QVBoxLayout(side);
     column->setContentsMargins(0, 0, 0, 0);
+    column->addWidget(&runs);
     column->addWidget(notice_);
-    column->addWidget(split, 1);
-    column->addWidget(diagnostics_);
+    column->addWidget(&results, 1);
     column->addWidget(exports_);
     return side;
 }
 
-void RunPage::showEvent(QShowEvent* /*event*/) {
+QMenu* RunPage::export_menu() {
+    auto* menu = new QMenu(this);
+    menu->addAction("Report of the ticked runs…", this, &RunPage::ask_and_export_report);
+    const auto offer_text = [&](const char* title, const char* filter, std::string (*text_of)(const Report&)) {
+        menu->addAction(title, this, [=, this] {
+            export_to(filter, [&](const QString& file) { write_file(file.toStdString(), text_of(report())); });
+        });
+    };
+    offer_text("Results as CSV…", "CSV table (*.csv)", to_csv);
+    offer_text("Results as JSON…", "JSON (*.json)", to_json);
+    const auto offer_plot = [&](const char* title, PlotData (ResultsView::*data_of)() const) {
+        QAction* action = menu->addAction(title, this, [=, this] {
+            export_to(picture_filter,
+                      [&](const QString& file) { export_plot((results.*data_of)(), logarithmic_->isChecked(), file); });
+        });
+        connect(menu, &QMenu::aboutToShow, this,
+                [=, this] { action->setEnabled(!(results.*data_of)().curves.empty()); });
+    };
+    offer_plot("Convergence plot…", &ResultsView::convergence);
+    offer_plot("Sweep or time plot…", &ResultsView::curves);
+    offer_plot("Comparison plot…", &ResultsView::comparison);
+    return menu;
+}
+
+void RunPage::showEvent(QShowEvent* /*event*/) { follow_model(); }
+
+void RunPage::changeEvent(QEvent* event) {
+    if (event->type() == QEvent::PaletteChange) show_notice(notice_->toPlainText(), notice_is_error_);
+}
+
+void RunPage::follow_model() {
     form_->offer(document_.model());
+    const QString study = studies_->currentText();
+    studies_->clear();
+    studies_->addItem("(unsaved)");
+    for (const std::string& name : names_of<SavedStudy>(document_.model().items)) studies_->addItem(qt(name));
+    studies_->setCurrentText(study);
     if (!running()) show_state();
 }
 
-bool RunPage::read_form() {
-    try {
-        form_->offer(document_.model());
-        request_ = form_->request();
-        return true;
-    } catch (const InputError& error) {
-        show_notice(qt(error.problems().front().message), true);
-        return false;
-    }
+void RunPage::load_study(const SavedStudy& study) {
+    follow_model();
+    studies_->setCurrentText(qt(study.name.value));
+    form_->fill({study, {}, {}, {}});
 }
 
-void RunPage::suggest() {
-    if (running() || !read_form()) return;
-    show_results({});
-    study_.start(document_.text(), request_, BackgroundStudy::Work::tune);
-    show_state();
-    status_->setText("Looking for a governor…");
+void RunPage::save_study() {
+    const std::vector<Item>& items = document_.items(root_id);
+    const QString offered =
+        studies_->currentIndex() > 0 ? studies_->currentText() : qt(fresh_name("study1", SavedStudy(), items));
+    const std::string name =
+        QInputDialog::getText(this, "Save the study", "Name:", QLineEdit::Normal, offered).trimmed().toStdString();
+    if (name.empty()) return;
+    reporting_errors(this, [&] {
+        if (document_.locked()) throw InputError("end the token game first, for it keeps the model from changing");
+        SavedStudy study = form_->setup().study;
+        RunOptions().take(study);
+        const auto* old = find_named<SavedStudy>(items, name);
+        study.name = Text(name);
+        if (old != nullptr) study.notes = old->notes;
+        document_.edit("Save study " + qt(name), [&](Document::Edit& edit) {
+            old != nullptr ? edit.replace(study) : (void)edit.add(root_id, study);
+        });
+        studies_->setCurrentText(qt(name));
+    });
+}
+
+void RunPage::start(const std::function<BackgroundStudy::Work(const RunSetup&, const Prepared&)>& work_for,
+                    bool needs_a_measure) {
+    if (running()) return show_notice("Wait for the run to end, or stop it.", true);
+    try {
+        follow_model();
+        const bool has_measures = !all_of<Measure>(document_.items(root_id)).empty();
+        RunSetup setup = needs_a_measure || has_measures ? form_->setup() : RunSetup();
+        const auto* saved = find_named<SavedStudy>(document_.items(root_id), studies_->currentText().toStdString());
+        if (saved != nullptr && std::ranges::equal(saved->options, setup.study.options, {}, &Text::value, &Text::value))
+            setup.study.name = saved->name;
+        heading_.reset();
+        study_.start(work_for(setup, std::make_shared<const PreparedRun>(document_.text(), setup)));
+        changed_during_run_ = false;
+        show_notice("", false);
+        show_state();
+    } catch (const InputError& error) {
+        show_notice(messages_of(error.problems()), true);
+    }
 }
 
 void RunPage::run() {
     if (running()) return study_.cancel();
-    if (!read_form()) return;
-    exact_ = form_->exact();
-    outdated_ = false;
-    report_ = {document_.model().name.value, exact_ ? std::nullopt : std::optional(request_.settings.seed), {}, {}, {}};
-    report_.model_hash = model_hash(document_.model());
-    report_.options = words_for(request_);
-    // The seed comes last, and solving takes none.
-    if (exact_) report_.options.resize(report_.options.size() - 2);
-    for (const Sweep& sweep : request_.sweeps) report_.swept.push_back(sweep.parameter);
-    show_results({});
-    study_.start(document_.text(), request_, exact_ ? BackgroundStudy::Work::solve : BackgroundStudy::Work::simulate);
-    show_state();
+    start([this](const RunSetup& setup, const Prepared& prepared) {
+        heading_ = prepared->heading();
+        return [=, this](const StudyCallbacks& callbacks) {
+            std::string trouble;
+            const Report finished = prepared->run(callbacks, trouble);
+            return [=, this] {
+                runs.add({setup, finished, changed_during_run_});
+                if (!trouble.empty()) show_notice(qt(trouble) + "\n" + warnings_of(finished), true);
+            };
+        };
+    });
+}
+
+void RunPage::suggest() {
+    start([this](const RunSetup& /*setup*/, const Prepared& prepared) {
+        return [=, this](const StudyCallbacks& callbacks) {
+            return [this, found = tune_study(prepared->model(), prepared->options().request, callbacks)] {
+                QStringList lines{qt(found.summary)};
+                for (const std::string& sentence : summary_of(found.governor)) lines << qt(sentence);
+                suggested(found.governor);
+                show_notice((lines << "It has been added to the model's governors.").join('\n'), false);
+            };
+        };
+    });
+}
+
+void RunPage::trace(std::uint64_t replication) {
+    start([this, replication](const RunSetup& /*setup*/, const Prepared& prepared) {
+        return [=, this](const StudyCallbacks& callbacks) {
+            return [this, replication, text = prepared->trace(replication, callbacks)] {
+                show_text(this, QString("Replication %1").arg(replication), qt(text));
+            };
+        };
+    });
+}
+
+void RunPage::export_model(const QString& file, std::optional<ExportFormat> format) {
+    const auto work_for = [this, format, path = file.toStdString()](const RunSetup& /*setup*/,
+                                                                    const Prepared& prepared) {
+        return [=, this, format = format ? *format : export_format_of(path)](const StudyCallbacks& /*callbacks*/) {
+            Problems warnings;
+            const RunOptions& options = prepared->options();
+            QStringList lines;
+            for (const ExportedFile& made :
+                 san::export_model(prepared->model(), options.request, format, path, options.most_states, warnings)) {
+                write_file(made.path, made.content);
+                lines << "Wrote " + qt(made.path.string()) + ".";
+            }
+            lines << messages_of(warnings.in_file_order());
+            return [this, lines] { show_notice(lines.join('\n').trimmed(), false); };
+        };
+    };
+    start(work_for, false);
 }
 
 void RunPage::show_state() {
@@ -185,16 +287,15 @@ void RunPage::show_state() {
     form_->setEnabled(!running());
     progress_->setVisible(running());
     progress_->setRange(0, 0);
-    exports_->setEnabled(!running() && !report_.results.empty());
-    QStringList lines;
-    if (report_.seed && !report_.results.empty()) lines << "Seed " + QString::number(*report_.seed) + ".";
-    if (outdated_ && !report_.results.empty()) lines << "The model has changed since these results.";
-    status_->setText(lines.join('\n'));
+    const KeptRun* shown = running() ? nullptr : runs.current();
+    exports_->setEnabled(shown != nullptr);
+    status_->setText(shown != nullptr && shown->outdated ? "The model has changed since these results." : "");
+    if (isVisible()) results.show_comparison(runs.ticked());
 }
 
 void RunPage::show_progress(const BackgroundStudy::Status& status) {
     const Progress& progress = status.progress;
-    QString text = QString("Run %1 of %2").arg(status.job + 1).arg(status.jobs);
+    QString text = QString("Part %1 of %2").arg(status.job + 1).arg(status.jobs);
     if (progress.seconds_left && !progress.results.empty()) {
         const double spent = progress.results[0].seconds;
         const double share = spent / std::max(spent + *progress.seconds_left, 1e-9);
@@ -203,70 +304,42 @@ void RunPage::show_progress(const BackgroundStudy::Status& status) {
             static_cast<int>(1000 * (static_cast<double>(status.job) + share) / static_cast<double>(status.jobs)));
         text += QString(", about %1 s left").arg(*progress.seconds_left, 0, 'f', 0);
     }
-    if (!progress.stage.empty()) text += ", " + QString::fromStdString(progress.stage);
+    if (!progress.stage.empty()) text += ", " + qt(progress.stage);
     status_->setText(text);
-    if (progress.stage.empty()) show_results(progress.results);
+    if (!progress.stage.empty() || !heading_) return;
+    heading_->results = progress.results;
+    results.show_report(*heading_);
 }
 
-void RunPage::show_results(const std::vector<Result>& results) {
-    report_.results = results;
-    const Table cells = results.empty() ? Table() : tabulate(report_);
-    {
-        const QSignalBlocker quiet(table_);
-        const int current = table_->currentRow();
-        fill_table(*table_, cells);
-        table_->selectRow(current >= 0 && current < table_->rowCount() ? current : 0);
-    }
-    QStringList warnings;
-    for (const Result& result : results) {
-        for (const Warning& warning : result.estimate.warnings)
-            warnings << qt(title(result, report_.swept) + ": " + warning.message);
-    }
-    show_notice(running() ? "" : warnings.join('\n'), false);
-    show_plots();
-}
-
-void RunPage::show_plots() {
-    const auto row = static_cast<std::size_t>(table_->currentRow());
-    const Result* chosen = row < report_.results.size() ? &report_.results[row] : nullptr;
-    const PlotData curves = chosen != nullptr ? curves_through(report_, *chosen) : PlotData();
-    convergence_->show_data(chosen != nullptr ? convergence_of(*chosen, report_.swept) : PlotData(),
-                            logarithmic_->isChecked());
-    curve_->show_data(curves, logarithmic_->isChecked());
-    curve_->setHidden(curves.curves.empty());
-    convergence_->setHidden(exact_ && !curves.curves.empty());
-    show_diagnostics(chosen);
-}
-
-void RunPage::show_diagnostics(const Result* result) {
-    const Table ways = result != nullptr ? ways_table(*result) : Table();
-    fill_table(*ways_, ways);
-    ways_->setHidden(ways.rows.empty());
-    const Table figures = result != nullptr ? diagnostics_table({{}, {}, {}, {*result}, {}}) : Table();
-    QStringList parts;
-    for (std::size_t c = 1; c < figures.headings.size() && !figures.rows.empty(); ++c)
-        parts << qt(figures.headings[c] + ": " + figures.rows[0][c]);
-    diagnostics_->setText(parts.join("  ·  "));
+void RunPage::show_current_run() {
+    results.show_report(runs.current() != nullptr ? runs.current()->report : Report());
+    show_notice(warnings_of(report()), false);
+    show_state();
 }
 
 void RunPage::show_notice(const QString& text, bool error) {
-    notice_->setStyleSheet(
-        QString("QPlainTextEdit { color: #263238; background: %1; }").arg(error ? "#FFEBEE" : "#FFF8E1"));
+    const Colours& colours = colours_for(this);
+    QPalette shades = palette();
+    shades.setColor(QPalette::Base, error ? colours.paper : colours.note);
+    shades.setColor(QPalette::Text, error ? colours.error : colours.ink);
+    notice_is_error_ = error;
+    notice_->setPalette(shades);
     notice_->setPlainText(text);
     notice_->setHidden(text.isEmpty());
 }
 
 QString RunPage::command() const {
     std::vector<std::string> line{"sanrun"};
-    if (exact_) line.emplace_back("solve");
+    if (!report().seed) line.emplace_back("solve");
     line.push_back(document_.path().isEmpty() ? "MODEL.xml" : document_.path().toStdString());
-    append(line, report_.options);
+    append(line, report().options);
+    if (const KeptRun* shown = runs.current(); shown != nullptr && !shown->setup.references.empty())
+        append(line, {"--compare", shown->setup.references});
     return qt(shell_command(line));
 }
 
-void RunPage::export_plot(const QString& file, bool curve) {
-    const Plot* plot = curve && !curve_->isHidden() ? curve_ : convergence_;
-    export_picture(*plot->scene(), plot->chart()->sceneBoundingRect(), file);
+void RunPage::ask_and_export_report() {
+    export_to(report_filter, [this](const QString& file) { export_report(document_, runs.ticked(), file); });
 }
 
 void RunPage::export_to(const QString& filter, const std::function<void(const QString&)>& write) {

@@ -1,21 +1,22 @@
 #pragma once
 
-// The tab in which a study is set up and run, and its results are shown.
+// The tab in which studies are set up, saved and run, and their results are kept.
 
 #include <QCheckBox>
+#include <QComboBox>
 #include <QLabel>
 #include <QPlainTextEdit>
 #include <QProgressBar>
 #include <QPushButton>
-#include <QTableWidget>
 
 #include "editor/document/document.hpp"
 #include "editor/run/background_study.hpp"
-#include "formats/results/report.hpp"
+#include "editor/run/results_view.hpp"
+#include "editor/run/run_list.hpp"
+#include "formats/export/export.hpp"
 
 namespace san::editor {
 
-class Plot;
 class RequestForm;
 
 class RunPage final : public QWidget {
@@ -26,47 +27,59 @@ public:
     void run();
     /// Tunes the governor that the form names, or has one found, for its first measure of failure.
     void suggest();
-    [[nodiscard]] bool running() const { return study_.running(); }
-    [[nodiscard]] const Report& report() const { return report_; }
-    /// With which sanrun repeats the last run.
-    [[nodiscard]] QString command() const;
-    /// Of the sweep or time curve if there is one and it is wanted, or else of convergence. Throws InputError.
-    void export_plot(const QString& file, bool curve);
+    /// Shows the events of one replication of what the form asks for.
+    void trace(std::uint64_t replication);
+    /// Writes the model for another tool, with the form's parameter values and first measure. Without a format,
+    /// the file's ending names it.
+    void export_model(const QString& file, std::optional<ExportFormat> format);
+    void ask_and_export_report();
+    void load_study(const SavedStudy& study);
 
+    [[nodiscard]] bool running() const { return study_.running(); }
+    /// The one that is shown.
+    [[nodiscard]] const Report& report() const { return results.report(); }
+    /// With which sanrun repeats the run that is shown.
+    [[nodiscard]] QString command() const;
+
+    RunList& runs = *new RunList;
+    ResultsView& results = *new ResultsView;
     Signal<const Governor&> suggested;
 
 protected:
     void showEvent(QShowEvent* event) override;
+    void changeEvent(QEvent* event) override;
 
 private:
+    QWidget* asking_side();
     QWidget* results_side();
+    QMenu* export_menu();
+    void follow_model();
+    void save_study();
+    /// Does the work in the background, if the form can be read.
+    void start(const std::function<BackgroundStudy::Work(const RunSetup&, const std::shared_ptr<const PreparedRun>&)>&
+                   work_for,
+               bool needs_a_measure = true);
     void show_progress(const BackgroundStudy::Status& status);
-    void show_results(const std::vector<Result>& results);
-    void show_plots();
-    void show_diagnostics(const Result* result);
-    bool read_form();
+    void show_current_run();
     void show_notice(const QString& text, bool error);
     void show_state();
     void export_to(const QString& filter, const std::function<void(const QString&)>& write);
 
     Document& document_;
-    BackgroundStudy study_;
-    Request request_;
-    bool exact_ = false;
-    bool outdated_ = false;
-    Report report_;
+    QString path_;
+    /// Of the run in hand, if it is one that gives results.
+    std::optional<Report> heading_;
+    bool changed_during_run_ = false;
+    bool notice_is_error_ = false;
     RequestForm* form_;
-    Plot* convergence_;
-    Plot* curve_;
+    QComboBox* studies_ = new QComboBox;
     QPushButton* run_ = new QPushButton;
     QProgressBar* progress_ = new QProgressBar;
     QLabel* status_ = new QLabel;
     QPlainTextEdit* notice_ = new QPlainTextEdit;
-    QTableWidget* table_ = new QTableWidget;
-    QLabel* diagnostics_ = new QLabel;
-    QTableWidget* ways_ = new QTableWidget;
     QWidget* exports_ = new QWidget;
     QCheckBox* logarithmic_ = new QCheckBox("Log axes");
+    BackgroundStudy study_;
 };
 
 }  // namespace san::editor

@@ -1,14 +1,43 @@
 #include "editor/window/dialogs.hpp"
 
+#include <QCoreApplication>
+#include <QDialogButtonBox>
 #include <QFileDialog>
+#include <QFontDatabase>
 #include <QMessageBox>
+#include <QPlainTextEdit>
+#include <QVBoxLayout>
 
 #include "editor/signal.hpp"
 #include "engine/model/problems.hpp"
 
 namespace san::editor {
+namespace {
 
-QString ask_file_to_write(QWidget* parent, const QString& title, const QString& start, const QString& filter) {
+// A longer message would push a message box's buttons off the screen.
+constexpr qsizetype longest_in_a_box = 600;
+
+QDialog* text_dialog(QWidget* parent, const QString& title, const QString& text, bool wraps) {
+    auto* dialog = new QDialog(parent);
+    dialog->setAttribute(Qt::WA_DeleteOnClose);
+    dialog->setWindowTitle(title);
+    auto* view = new QPlainTextEdit(text);
+    view->setReadOnly(true);
+    view->setLineWrapMode(wraps ? QPlainTextEdit::WidgetWidth : QPlainTextEdit::NoWrap);
+    if (!wraps) view->setFont(QFontDatabase::systemFont(QFontDatabase::FixedFont));
+    auto* buttons = new QDialogButtonBox(QDialogButtonBox::Close);
+    QObject::connect(buttons, &QDialogButtonBox::rejected, dialog, &QDialog::reject);
+    auto* column = new QVBoxLayout(dialog);
+    column->addWidget(view);
+    column->addWidget(buttons);
+    dialog->resize(820, 480);
+    return dialog;
+}
+
+}  // namespace
+
+QString ask_file_to_write(QWidget* parent, const QString& title, const QString& start, const QString& filter,
+                          QString* chosen_filter) {
     QFileDialog dialog(parent, title, start, filter);
     dialog.setAcceptMode(QFileDialog::AcceptSave);
     const auto follow = [&dialog](const QString& chosen) {
@@ -16,7 +45,9 @@ QString ask_file_to_write(QWidget* parent, const QString& title, const QString& 
     };
     follow(filter);
     QObject::connect(&dialog, &QFileDialog::filterSelected, &dialog, follow);
-    return dialog.exec() == QDialog::Accepted ? dialog.selectedFiles().value(0) : QString();
+    if (dialog.exec() != QDialog::Accepted) return {};
+    if (chosen_filter != nullptr) *chosen_filter = dialog.selectedNameFilter();
+    return dialog.selectedFiles().value(0);
 }
 
 bool reporting_errors(QWidget* parent, const std::function<void()>& work) {
@@ -24,11 +55,25 @@ bool reporting_errors(QWidget* parent, const std::function<void()>& work) {
         work();
         return true;
     } catch (const InputError& error) {
-        QMessageBox box(QMessageBox::Warning, "sanedit", qt(error.what()).section('\n', 0, 9), QMessageBox::Ok, parent);
-        box.setTextFormat(Qt::PlainText);
-        box.exec();
+        const QString message = qt(error.what());
+        if (message.size() > longest_in_a_box) {
+            text_dialog(parent, "sanedit cannot do that", message, true)->exec();
+        } else {
+            QMessageBox box(QMessageBox::Warning, "sanedit", message, QMessageBox::Ok, parent);
+            box.setTextFormat(Qt::PlainText);
+            box.exec();
+        }
         return false;
     }
+}
+
+void show_text(QWidget* parent, const QString& title, const QString& text) {
+    text_dialog(parent, title, text, false)->show();
+}
+
+QDir folder_of(const QString& resource) {
+    QDir folder(QCoreApplication::applicationDirPath());
+    return folder.cd(SAN_INSTALLED_DATA "/" + resource) ? folder : QDir(SAN_SOURCES "/" + resource);
 }
 
 }  // namespace san::editor

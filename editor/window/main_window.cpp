@@ -1,33 +1,45 @@
 #include "editor/window/main_window.hpp"
 
+#include <QApplication>
 #include <QCloseEvent>
+#include <QScreen>
+#include <QSettings>
 #include <QStatusBar>
 #include <QTabBar>
 
 #include "editor/canvas/tools.hpp"
+#include "editor/game/drawn_names.hpp"
+#include "editor/game/game_panel.hpp"
 #include "editor/panels/outline.hpp"
 #include "editor/panels/problem_list.hpp"
 #include "editor/panels/properties.hpp"
-#include "editor/run/game_panel.hpp"
 #include "editor/run/run_page.hpp"
 #include "editor/window/dialogs.hpp"
+#include "editor/window/manual.hpp"
+#include "editor/window/welcome_page.hpp"
 
 namespace san::editor {
+namespace {
+
+constexpr int room_for_title_bar = 40;
+
+}  // namespace
 
 MainWindow::MainWindow(const QString& recovery_folder)
     : files(*this, document, recovery_folder),
       properties_(new Properties(document)),
       outline_(new Outline(document)),
       problems_(new ProblemList(document)),
-      game_(new GamePanel(document)),
+      game_(new GamePanel(document, [this] { return nets(); })),
       run_page_(new RunPage(document)) {
-    setWindowIcon(icon_of(Tool::timed));
+    setWindowIcon(icon_of(Tool::timed, nullptr));
     setCentralWidget(tabs_);
     tabs_->setDocumentMode(true);
+    tabs_->tabBar()->setObjectName("pages");
     tabs_->setTabsClosable(true);
     setCorner(Qt::BottomLeftCorner, Qt::LeftDockWidgetArea);
     setCorner(Qt::BottomRightCorner, Qt::RightDockWidgetArea);
-    QDockWidget* outline_dock = dock("Model", outline_, Qt::LeftDockWidgetArea);
+    outline_dock_ = dock("Model", outline_, Qt::LeftDockWidgetArea);
     problems_dock_ = dock("Problems", problems_, Qt::LeftDockWidgetArea);
     properties_dock_ = dock("Properties", properties_, Qt::RightDockWidgetArea);
     game_dock_ = dock("Token game", game_, Qt::RightDockWidgetArea);
@@ -38,30 +50,71 @@ MainWindow::MainWindow(const QString& recovery_folder)
     add_view_menu();
     add_model_menu();
     add_run_menu();
+    add_help_menu();
     add_tool_bar();
-    resize(1400, 860);
-    resizeDocks({outline_dock, properties_dock_}, {230, 320}, Qt::Horizontal);
-    resizeDocks({outline_dock, problems_dock_}, {500, 260}, Qt::Vertical);
+    restore_layout();
     tabs_->addTab(run_page_, "Run");
     open_page(root_id);
     for (const int fixed : {0, 1}) tabs_->tabBar()->setTabButton(fixed, QTabBar::RightSide, nullptr);
+    connect_panels();
+    follow_document();
+}
 
+void MainWindow::restore_layout() {
+    const QSettings settings;
+    if (!restoreGeometry(settings.value("geometry").toByteArray()))
+        resize(QSize(1400, 860).boundedTo(screen()->availableSize() - QSize(0, room_for_title_bar)));
+    if (!restoreState(settings.value("panels").toByteArray())) {
+        resizeDocks({outline_dock_, properties_dock_}, {210, 310}, Qt::Horizontal);
+        resizeDocks({outline_dock_, problems_dock_}, {500, 260}, Qt::Vertical);
+    }
+    game_dock_->hide();
+}
+
+void MainWindow::connect_panels() {
     connect(tabs_, &QTabWidget::currentChanged, this, &MainWindow::follow_page);
-    connect(tabs_, &QTabWidget::tabCloseRequested, this, [this](int tab) { delete tabs_->widget(tab); });
+    connect(tabs_, &QTabWidget::tabCloseRequested, this, [this](int tab) {
+        finish_input();
+        close_tab(tabs_->widget(tab));
+    });
     connect(&document.undo_stack, &QUndoStack::indexChanged, this, &MainWindow::follow_document);
     connect(&document.undo_stack, &QUndoStack::cleanChanged, this, &MainWindow::follow_document);
     document.changed.listen(this, [this] { follow_document(); });
     document.was_reset.listen(this, [this] {
+        close_tab(welcome_);
+        show_shares({});
         set_playing(false);
-        open_page(root_id).canvas().fit();
+        Canvas& canvas = open_page(root_id).canvas();
+        canvas.fit();
+        canvas.setFocus();
     });
+    files.is_running = [this] { return run_page_->running(); };
+    files.says.listen(this, [this](const QString& text) { say(text); });
     files.damage_found.listen(this, [this](std::vector<Problem> damage) { problems_->set_damage(std::move(damage)); });
     properties_->refused.listen(this, [this](const QString& why) { say(why); });
-    outline_->picked.listen(this, [this](Id id) { go_to(id); });
+    properties_->left.listen(this, [this] {
+        if (page() != nullptr) page()->canvas().setFocus();
+    });
+    outline_->picked.listen(this, [this](Id id) {
+        const bool had_focus = outline_->hasFocus();
+        go_to(id);
+        if (had_focus) outline_->setFocus();
+    });
     outline_->added.listen(this, [this](Id) { properties_->start_typing(); });
     problems_->picked.listen(this, [this](const Finding& finding) { go_to(finding.item, finding.state); });
     problems_->refilled.listen(this, [this] { mark_faulty(); });
-    follow_document();
+    game_->moved_at.listen(this, [this](Id node) {
+        Canvas& canvas = open_page(document.container_of(node)).canvas();
+        canvas.ensureVisible(canvas.diagram.node(node), 60, 60);
+    });
+    run_page_->results.replay_asked.listen(this, [this](const Result& result, const Way& way) {
+        play([&] { game_->replay(result, run_page_->report().swept, way); });
+    });
+    run_page_->results.colouring_asked.listen(this, [this](const Result& result) {
+        show_shares(result.ways);
+        open_page(root_id);
+        say("Each figure is the share of the failures that the activity takes part in, by the listed ways to fail.");
+    });
 }
 
 MainWindow::~MainWindow() {
@@ -75,6 +128,7 @@ MainWindow::~MainWindow() {
 
 QDockWidget* MainWindow::dock(const QString& title, QWidget* content, Qt::DockWidgetArea area) {
     auto* holder = new QDockWidget(title);
+    holder->setObjectName(title + " panel");
     holder->setFeatures(QDockWidget::DockWidgetMovable | QDockWidget::DockWidgetClosable);
     holder->setWidget(content);
     addDockWidget(area, holder);
@@ -91,13 +145,53 @@ std::vector<DiagramPage*> MainWindow::pages() const {
     return all;
 }
 
+std::vector<NetScene*> MainWindow::nets() const {
+    std::vector<NetScene*> all;
+    for (const DiagramPage* open : pages()) {
+        if (!open->is_governor()) all.push_back(&open->net());
+    }
+    return all;
+}
+
+void MainWindow::show_welcome() {
+    if (welcome_.isNull()) {
+        auto* welcome = new WelcomePage(files);
+        welcome->manual_asked.listen(this, [this] { show_manual("editor.md"); });
+        tabs_->insertTab(0, welcome_ = welcome, "Welcome");
+    }
+    tabs_->setCurrentWidget(welcome_);
+}
+
+void MainWindow::show_manual(const QString& page) {
+    if (manual_ == nullptr) manual_ = new Manual(this);
+    manual_->show_page(page);
+}
+
+// Later, since one of its own widgets may be in the middle of an event.
+void MainWindow::close_tab(QWidget* tab) {
+    if (tab == nullptr) return;
+    if (tab == welcome_) welcome_.clear();
+    tabs_->removeTab(tabs_->indexOf(tab));
+    tab->deleteLater();
+}
+
+void MainWindow::finish_input() {
+    for (const DiagramPage* open : pages()) open->canvas().end_gesture();
+    QWidget* typing = focusWidget();
+    if (auto* field = dynamic_cast<CodeEdit*>(typing)) return field->finish();
+    // A cell's editor lies in the viewport of its table, and commits when it loses the focus.
+    const QWidget* viewport = typing != nullptr ? typing->parentWidget() : nullptr;
+    if (auto* table = qobject_cast<QAbstractItemView*>(viewport != nullptr ? viewport->parentWidget() : nullptr))
+        table->setFocus();
+}
+
 DiagramPage& MainWindow::open_page(Id subject) {
     for (DiagramPage* open : pages()) {
         if (open->subject != subject) continue;
         tabs_->setCurrentWidget(open);
         return *open;
     }
-    auto* added = new DiagramPage(document, subject);
+    auto* added = new DiagramPage(document, subject, captions_);
     Canvas& canvas = added->canvas();
     canvas.snaps = snap_->isChecked();
     canvas.says.listen(this, [this](const QString& text) { say(text); });
@@ -106,12 +200,15 @@ DiagramPage& MainWindow::open_page(Id subject) {
         outline_->clearSelection();
         follow_selection(*added);
     });
-    canvas.poked.listen(this, [this](const Port& port) { game_->fire(port); });
+    canvas.poked.listen(this, [this](const Port& port) {
+        // An instance is opened by a double click, which must not fire anything on the way.
+        if (document.get<Activity>(port.node) != nullptr) game_->fire(port);
+    });
     canvas.opened.listen(this, [this](Id id) {
         const auto* instance = document.get<Instance>(id);
         const auto* submodel =
             instance != nullptr ? find_named<Submodel>(document.items(root_id), instance->of.value) : nullptr;
-        submodel != nullptr ? (void)open_page(submodel->notes.id) : properties_->start_typing();
+        submodel != nullptr ? (void)open_page(submodel->notes.id) : start_typing();
     });
     // Queued, since the selection also changes while a scene is being redrawn.
     connect(
@@ -122,8 +219,16 @@ DiagramPage& MainWindow::open_page(Id subject) {
     follow_document();
     follow_page();
     mark_faulty();
+    mark_shares();
     canvas.setFocus();
     return *added;
+}
+
+void MainWindow::start_typing() {
+    if (page() == nullptr || document.locked()) return;
+    properties_closed_ = false;
+    properties_dock_->show();
+    properties_->start_typing();
 }
 
 void MainWindow::go_to(Id item, Id state) {
@@ -132,6 +237,9 @@ void MainWindow::go_to(Id item, Id state) {
         state != root_id ? canvas.reveal(state) : canvas.diagram.clearSelection();
     } else if (const Item* found = document.find(item); found != nullptr && notes_of(*found).drawn_at) {
         open_page(document.container_of(item)).canvas().reveal(item);
+    } else if (const auto* study = document.get<SavedStudy>(item)) {
+        tabs_->setCurrentWidget(run_page_);
+        run_page_->load_study(*study);
     }
     if (!document.locked()) properties_dock_->show();
     properties_->show_item(item, state);
@@ -143,6 +251,7 @@ void MainWindow::follow_selection(const DiagramPage& shown) {
     const bool one_edge = selection.nodes.empty() && selection.edges.size() == 1;
     const Id node = selection.nodes.size() == 1 ? selection.nodes[0] : one_edge ? selection.edges[0].owner : root_id;
     if (shown.is_governor()) return properties_->show_item(shown.subject, node);
+    if (selection.nodes.size() > 1) return properties_->show_items(selection.nodes);
     Id part = root_id;
     if (const auto* activity = document.get<Activity>(node); activity != nullptr && one_edge) {
         Activity copy = *activity;
@@ -169,8 +278,7 @@ void MainWindow::follow_document() {
             tabs_->setTabText(tabs_->indexOf(open), (open->is_governor() ? "Governor " : "Submodel ") +
                                                         qt(name_of(*subject).value).replace('&', "&&"));
         } else if (open->subject != root_id) {
-            tabs_->removeTab(tabs_->indexOf(open));
-            open->deleteLater();
+            close_tab(open);
         }
     }
 }
@@ -185,7 +293,9 @@ void MainWindow::follow_page() {
     }
     for (QAction* action : canvas_actions_) action->setEnabled(shown != nullptr);
     save_governor_->setEnabled(shown != nullptr && shown->is_governor());
-    properties_dock_->setVisible(shown != nullptr && !document.locked());
+    properties_dock_->setVisible(shown != nullptr && !document.locked() && !properties_closed_);
+    game_dock_->setVisible(shown != nullptr && document.locked());
+    if (shown != nullptr) game_->look_at(shown->is_governor() ? root_id : shown->subject);
     say(shown != nullptr && !document.locked() ? qt(describe(shown->canvas().tool()).hint) : "");
     if (shown != nullptr) follow_selection(*shown);
 }
@@ -198,20 +308,37 @@ void MainWindow::mark_faulty() {
     for (const DiagramPage* open : pages()) {
         for (const auto& [id, node] : open->canvas().diagram.nodes()) node->set_faulty(faulty.contains(id));
     }
+    properties_->underline(problems_->findings());
     problems_dock_->setWindowTitle(problems_->count() > 0 ? QString("Problems (%1)").arg(problems_->count())
                                                           : "No problems");
 }
 
-void MainWindow::set_playing(bool playing) {
-    if (playing) {
-        Canvas& canvas = open_page(root_id).canvas();
-        canvas.setFocus();
-        canvas.set_tool(Tool::select);
-        playing = reporting_errors(this, [&] { game_->start(canvas.diagram); });
+void MainWindow::show_shares(const std::vector<Way>& ways) {
+    shares_ = ways.empty() ? std::map<Id, double>() : DrawnNames(document).shares_in(ways);
+    hide_shares_->setVisible(!shares_.empty());
+    mark_shares();
+}
+
+void MainWindow::mark_shares() {
+    for (const NetScene* net : nets()) {
+        for (const auto& [id, node] : net->nodes())
+            node->show_share(shares_.contains(id) ? std::optional(shares_.at(id)) : std::nullopt);
     }
-    if (!playing) game_->stop();
-    play_->setChecked(playing);
-    game_dock_->setVisible(playing);
+}
+
+void MainWindow::set_playing(bool playing) {
+    if (playing) return play([this] { game_->start(); });
+    game_->stop();
+    play_->setChecked(false);
+    follow_page();
+}
+
+void MainWindow::play(const std::function<void()>& start) {
+    if (reporting_errors(this, start)) {
+        for (const DiagramPage* open : pages()) open->canvas().set_tool(Tool::select);
+        (page() != nullptr && !page()->is_governor() ? *page() : open_page(root_id)).canvas().setFocus();
+    }
+    play_->setChecked(document.locked());
     follow_page();
 }
 
@@ -244,6 +371,18 @@ void MainWindow::find(const QString& name) {
 
 void MainWindow::say(const QString& text) { statusBar()->showMessage(text); }
 
-void MainWindow::closeEvent(QCloseEvent* event) { event->setAccepted(files.may_discard()); }
+void MainWindow::changeEvent(QEvent* event) {
+    QMainWindow::changeEvent(event);
+    if (event->type() == QEvent::PaletteChange) draw_tool_icons();
+}
+
+void MainWindow::closeEvent(QCloseEvent* event) {
+    finish_input();
+    event->setAccepted(files.may_discard());
+    if (!event->isAccepted()) return;
+    QSettings settings;
+    settings.setValue("geometry", saveGeometry());
+    settings.setValue("panels", saveState());
+}
 
 }  // namespace san::editor

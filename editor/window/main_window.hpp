@@ -12,10 +12,12 @@
 #include "editor/document/checker.hpp"
 #include "editor/panels/pages.hpp"
 #include "editor/window/files.hpp"
+#include "engine/model/result.hpp"
 
 namespace san::editor {
 
 class GamePanel;
+class Manual;
 class Outline;
 class ProblemList;
 class Properties;
@@ -26,11 +28,12 @@ public:
     explicit MainWindow(const QString& recovery_folder);
     ~MainWindow() override;
 
+    void show_welcome();
     /// Shows the tab of the net, a submodel or a governor.
     DiagramPage& open_page(Id subject);
     /// Shows and selects an item, or a state of a governor.
     void go_to(Id item, Id state = root_id);
-    /// Null while the run tab is in front.
+    /// Null while the run tab or the welcome page is in front.
     [[nodiscard]] DiagramPage* page() const;
     [[nodiscard]] RunPage& run_page() const { return *run_page_; }
     [[nodiscard]] GamePanel& game_panel() const { return *game_; }
@@ -41,25 +44,45 @@ public:
 
 protected:
     void closeEvent(QCloseEvent* event) override;
+    void changeEvent(QEvent* event) override;
 
 private:
-    // In menus.cpp.
+    // In menus.cpp and tool_bar.cpp.
     void add_file_menu();
     void add_edit_menu();
     void add_view_menu();
     void add_model_menu();
     void add_run_menu();
+    void add_help_menu();
     void add_tool_bar();
+    void draw_tool_icons();
+    /// Before it acts, a command ends any gesture and commits what is being typed.
+    QAction* command(QMenu& menu, const QString& text, const QKeySequence& keys, const std::function<void()>& act);
     QAction* canvas_action(QMenu& menu, const QString& text, const QKeySequence& keys,
                            const std::function<void(Canvas&)>& act);
+    /// Acts on what has the focus; any other widget than these two is sent `slot`, if it has one.
+    void focus_action(QMenu& menu, const QString& text, const QKeySequence& keys, const char* slot,
+                      const std::function<void(Canvas&)>& on_canvas, const std::function<void(Outline&)>& on_outline);
 
+    void connect_panels();
+    void restore_layout();
+    void finish_input();
+    /// In the first field of what is selected.
+    void start_typing();
+    void close_tab(QWidget* tab);
+    void show_manual(const QString& page);
     QDockWidget* dock(const QString& title, QWidget* content, Qt::DockWidgetArea area);
     [[nodiscard]] std::vector<DiagramPage*> pages() const;
+    [[nodiscard]] std::vector<NetScene*> nets() const;
     void follow_selection(const DiagramPage& shown);
     void follow_document();
     void follow_page();
     void mark_faulty();
+    void mark_shares();
     void set_playing(bool playing);
+    void play(const std::function<void()>& start);
+    /// Colours the nets by the shares of these ways to fail; none takes the colours off.
+    void show_shares(const std::vector<Way>& ways);
     void find(const QString& name);
     void say(const QString& text);
 
@@ -73,6 +96,16 @@ private:
     QDockWidget* properties_dock_ = nullptr;
     QDockWidget* problems_dock_ = nullptr;
     QDockWidget* game_dock_ = nullptr;
+    QDockWidget* outline_dock_ = nullptr;
+    QPointer<QWidget> welcome_;
+    Manual* manual_ = nullptr;
+    Captions captions_;
+    std::map<Id, double> shares_;
+    /// Whether the user has closed the properties panel, which otherwise comes and goes with the canvases.
+    bool properties_closed_ = false;
+    QAction* open_ = nullptr;
+    QAction* save_ = nullptr;
+    QAction* hide_shares_ = nullptr;
     QAction* undo_ = nullptr;
     QAction* redo_ = nullptr;
     QAction* snap_ = nullptr;

@@ -1,21 +1,26 @@
 // Builds the main window's menus and their actions.
 
 #include <QActionGroup>
+#include <QInputDialog>
 #include <QMenuBar>
-#include <QStyle>
-#include <QToolButton>
+#include <QMessageBox>
+#include <QSettings>
 
 #include "editor/canvas/picture.hpp"
-#include "editor/canvas/tools.hpp"
+#include "editor/game/game_panel.hpp"
 #include "editor/panels/outline.hpp"
 #include "editor/panels/properties.hpp"
-#include "editor/run/game_panel.hpp"
 #include "editor/run/run_page.hpp"
 #include "editor/window/dialogs.hpp"
 #include "editor/window/main_window.hpp"
+#include "formats/model_file.hpp"
 
 namespace san::editor {
 namespace {
+
+constexpr const char* export_filter =
+    "JANI (*.jani);;PNML (*.pnml);;GreatSPN (*.pnpro);;Graphviz (*.dot);;Markov chain for PRISM (*.tra);;Markov chain "
+    "for Storm (*.tra)";
 
 Governor new_governor() {
     Governor governor;
@@ -27,6 +32,22 @@ Governor new_governor() {
     return governor;
 }
 
+void add_colours_menu(QMenu& menu) {
+    auto* group = new QActionGroup(&menu);
+    const int saved = QSettings().value("colours").toInt();
+    int number = 0;
+    for (const char* name : {"As the &system", "&Light", "&Dark"}) {
+        QAction* action = group->addAction(menu.addAction(name, &menu, [number] {
+            QSettings().setValue("colours", number);
+            apply(static_cast<Scheme>(number));
+        }));
+        action->setCheckable(true);
+        action->setChecked(number == saved);
+        if (number == saved && static_cast<Scheme>(number) != Scheme::system) apply(static_cast<Scheme>(number));
+        ++number;
+    }
+}
+
 Measure new_measure() {
     Measure measure;
     measure.kind = Measure::Kind::unreliability;
@@ -36,23 +57,55 @@ Measure new_measure() {
 
 }  // namespace
 
+QAction* MainWindow::command(QMenu& menu, const QString& text, const QKeySequence& keys,
+                             const std::function<void()>& act) {
+    return menu.addAction(text, keys, this, [this, act] {
+        finish_input();
+        act();
+    });
+}
+
 QAction* MainWindow::canvas_action(QMenu& menu, const QString& text, const QKeySequence& keys,
                                    const std::function<void(Canvas&)>& act) {
-    return canvas_actions_.emplace_back(menu.addAction(text, keys, this, [this, act] {
+    return canvas_actions_.emplace_back(command(menu, text, keys, [this, act] {
         if (page() != nullptr) act(page()->canvas());
     }));
 }
 
+void MainWindow::focus_action(QMenu& menu, const QString& text, const QKeySequence& keys, const char* slot,
+                              const std::function<void(Canvas&)>& on_canvas,
+                              const std::function<void(Outline&)>& on_outline) {
+    command(menu, text, keys, [=, this] {
+        QWidget* focus = focusWidget();
+        if (auto* canvas = dynamic_cast<Canvas*>(focus)) return on_canvas(*canvas);
+        if (focus == outline_) return on_outline(*outline_);
+        if (focus != nullptr && focus->metaObject()->indexOfSlot(QByteArray(slot) + "()") >= 0)
+            QMetaObject::invokeMethod(focus, slot);
+    });
+}
+
 void MainWindow::add_file_menu() {
     QMenu& menu = *menuBar()->addMenu("&File");
-    menu.addAction("&New", QKeySequence::New, this, [this] { files.start_afresh(); });
-    menu.addAction("&Open…", QKeySequence::Open, this, [this] { files.ask_and_open(); });
+    command(menu, "&New", QKeySequence::New, [this] { files.start_afresh(); });
+    open_ = command(menu, "&Open…", QKeySequence::Open, [this] { files.ask_and_open(); });
     QMenu* recent = menu.addMenu("Open &recent");
     connect(recent, &QMenu::aboutToShow, this, [this, recent] { files.fill_recent(*recent); });
     files.fill_examples(*menu.addMenu("E&xamples"));
+    connect(&menu, &QMenu::aboutToShow, this, &MainWindow::finish_input);
+    command(menu, "&Import…", {}, [this] { files.ask_and_import(); });
     menu.addSeparator();
-    menu.addAction("&Save", QKeySequence::Save, this, [this] { files.save(); });
-    menu.addAction("Save &as…", QKeySequence("Ctrl+Shift+S"), this, [this] { files.save_as(); });
+    save_ = command(menu, "&Save", QKeySequence::Save, [this] { files.save(); });
+    command(menu, "Save &as…", QKeySequence("Ctrl+Shift+S"), [this] { files.save_as(); });
+    menu.addSeparator();
+    command(menu, "Export re&port…", {}, [this] { run_page_->ask_and_export_report(); });
+    command(menu, "Export for another &tool…", {}, [this] {
+        QString filter;
+        const QString file =
+            ask_file_to_write(this, "Export the model", QFileInfo(document.path()).path(), export_filter, &filter);
+        if (file.isEmpty()) return;
+        tabs_->setCurrentWidget(run_page_);
+        run_page_->export_model(file, filter.contains("Storm") ? std::optional(ExportFormat::storm) : std::nullopt);
+    });
     canvas_action(menu, "&Export diagram…", QKeySequence("Ctrl+E"), [this](Canvas& canvas) {
         const QString file =
             ask_file_to_write(this, "Export the diagram", QFileInfo(document.path()).path(), picture_filter);
@@ -65,23 +118,27 @@ void MainWindow::add_file_menu() {
 
 void MainWindow::add_edit_menu() {
     QMenu& menu = *menuBar()->addMenu("&Edit");
-    undo_ = menu.addAction("Undo", QKeySequence::Undo, this,
-                           [this] { document.locked() ? game_->back() : document.undo_stack.undo(); });
-    redo_ = menu.addAction("Redo", this, [this] { document.locked() ? game_->forward() : document.undo_stack.redo(); });
+    undo_ = command(menu, "Undo", QKeySequence::Undo,
+                    [this] { document.locked() ? game_->back() : document.undo_stack.undo(); });
+    redo_ = command(menu, "Redo", {}, [this] { document.locked() ? game_->forward() : document.undo_stack.redo(); });
     redo_->setShortcuts({QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")});
     menu.addSeparator();
-    canvas_action(menu, "Cu&t", QKeySequence::Cut, [](Canvas& canvas) {
-        canvas.copy();
-        canvas.remove_selection();
-    });
-    canvas_action(menu, "&Copy", QKeySequence::Copy, &Canvas::copy);
-    canvas_action(menu, "&Paste", QKeySequence::Paste, &Canvas::paste);
-    canvas_action(menu, "&Delete", QKeySequence::Delete, [this](Canvas& canvas) {
-        if (outline_->hasFocus()) return outline_->remove_current();
-        if (focusWidget() == &canvas) canvas.remove_selection();
-    });
-    canvas_action(menu, "Select &all", QKeySequence::SelectAll, &Canvas::select_all);
-    canvas_action(menu, "Re&name", QKeySequence("F2"), [this](Canvas&) { properties_->start_typing(); });
+    focus_action(
+        menu, "Cu&t", QKeySequence::Cut, "cut",
+        [](Canvas& canvas) {
+            canvas.copy();
+            canvas.remove_selection();
+        },
+        [](Outline& outline) {
+            outline.copy_current();
+            outline.remove_current();
+        });
+    focus_action(menu, "&Copy", QKeySequence::Copy, "copy", &Canvas::copy, &Outline::copy_current);
+    focus_action(menu, "&Paste", QKeySequence::Paste, "paste", &Canvas::paste, &Outline::paste);
+    focus_action(menu, "&Delete", QKeySequence::Delete, "", &Canvas::remove_selection, &Outline::remove_current);
+    focus_action(menu, "Select &all", QKeySequence::SelectAll, "selectAll", &Canvas::select_all, [](Outline&) {});
+    canvas_action(menu, "Re&name", QKeySequence("F2"), [this](Canvas&) { start_typing(); });
+    canvas_action(menu, "Tu&rn\tR", {}, &Canvas::turn_selection);
     menu.addSeparator();
     QMenu& align = *menu.addMenu("A&lign");
     canvas_action(align, "In a &row", {}, [](Canvas& canvas) { canvas.align(Canvas::Alignment::row); });
@@ -92,7 +149,7 @@ void MainWindow::add_edit_menu() {
         canvas.diagram.arrange();
         canvas.fit();
     });
-    menu.addAction("&Find by name", QKeySequence::Find, this, [this] {
+    command(menu, "&Find by name", QKeySequence::Find, [this] {
         find_->setFocus();
         find_->selectAll();
     });
@@ -103,24 +160,49 @@ void MainWindow::add_view_menu() {
     canvas_action(menu, "Zoom &in", QKeySequence::ZoomIn, [](Canvas& canvas) { canvas.zoom_by(1.25); });
     canvas_action(menu, "Zoom &out", QKeySequence::ZoomOut, [](Canvas& canvas) { canvas.zoom_by(0.8); });
     canvas_action(menu, "&Fit", QKeySequence("Ctrl+0"), &Canvas::fit);
-    snap_ = menu.addAction("&Snap to grid", this, [this](bool on) {
+    const auto add_switch = [&](const QString& text, const QString& setting, const std::function<void(bool)>& set) {
+        QAction* action = menu.addAction(text, this, [=, this](bool on) {
+            finish_input();
+            QSettings().setValue(setting, on);
+            set(on);
+        });
+        action->setCheckable(true);
+        action->setChecked(QSettings().value(setting, true).toBool());
+        set(action->isChecked());
+        return action;
+    };
+    snap_ = add_switch("&Snap to grid", "snap", [this](bool on) {
         for (const DiagramPage* open : pages()) {
             open->canvas().snaps = on;
             open->canvas().viewport()->update();
         }
     });
-    snap_->setCheckable(true);
-    snap_->setChecked(true);
     menu.addSeparator();
-    for (const QDockWidget* panel : findChildren<QDockWidget*>()) {
-        if (panel != game_dock_) menu.addAction(panel->toggleViewAction());
-    }
+    const auto add_caption = [&](const QString& text, bool Captions::*shown) {
+        add_switch(text, "show " + text.toLower().remove('&'), [this, shown](bool on) {
+            captions_.*shown = on;
+            for (const DiagramPage* open : pages()) open->net().show(captions_);
+        });
+    };
+    add_caption("&Distributions", &Captions::distributions);
+    add_caption("&Rates", &Captions::rates);
+    add_caption("&Case probabilities", &Captions::probabilities);
+    add_caption("Arc &weights", &Captions::weights);
+    hide_shares_ = command(menu, "&Hide the shares", {}, [this] { show_shares({}); });
+    hide_shares_->setVisible(false);
+    menu.addSeparator();
+    add_colours_menu(*menu.addMenu("Co&lours"));
+    for (const QDockWidget* panel : {outline_dock_, problems_dock_, properties_dock_})
+        menu.addAction(panel->toggleViewAction());
+    connect(properties_dock_->toggleViewAction(), &QAction::triggered, this,
+            [this](bool on) { properties_closed_ = !on; });
 }
 
 void MainWindow::add_model_menu() {
     QMenu& menu = *menuBar()->addMenu("&Model");
     const auto offer = [&](const QString& text, const Item& item, bool in_submodels) {
-        adding_actions_.push_back(menu.addAction(text, this, [this, item, in_submodels] {
+        adding_actions_.push_back(command(menu, text, {}, [this, item, in_submodels] {
+            if (page() == nullptr) open_page(root_id);
             const bool inside = in_submodels && page() != nullptr && !page()->is_governor();
             outline_->add(inside ? page()->subject : root_id, item);
         }));
@@ -132,8 +214,7 @@ void MainWindow::add_model_menu() {
     offer("Add &submodel", Submodel{{}, Text("submodel1"), {}}, false);
     for (QAction* action : adding_actions_) outline_->addAction(action);
     menu.addSeparator();
-    adding_actions_.push_back(menu.addAction("S&uggest governor", this, [this] {
-        tabs_->setFocus();
+    adding_actions_.push_back(command(menu, "S&uggest governor", {}, [this] {
         tabs_->setCurrentWidget(run_page_);
         run_page_->suggest();
     }));
@@ -142,56 +223,51 @@ void MainWindow::add_model_menu() {
         outline_->add(root_id, governor);
         tabs_->setCurrentWidget(run_page_);
     });
-    adding_actions_.push_back(menu.addAction("&Load governor from file…", this, [this] {
+    adding_actions_.push_back(command(menu, "&Load governor from file…", {}, [this] {
         if (const std::optional<Governor> governor = files.load_governor()) outline_->add(root_id, *governor);
     }));
-    save_governor_ = menu.addAction("Save governor &to file…", this,
-                                    [this] { files.save_governor(*document.get<Governor>(page()->subject)); });
+    save_governor_ = command(menu, "Save governor &to file…", {}, [this] {
+        if (const auto* governor = page() != nullptr ? document.get<Governor>(page()->subject) : nullptr)
+            files.save_governor(write_governor(*governor));
+    });
 }
 
 void MainWindow::add_run_menu() {
     QMenu& menu = *menuBar()->addMenu("&Run");
-    play_ = menu.addAction(style()->standardIcon(QStyle::SP_MediaSkipForward), "&Token game", QKeySequence("F6"), this,
-                           &MainWindow::set_playing);
+    play_ = command(menu, "&Token game", QKeySequence("F6"), [this] { set_playing(!document.locked()); });
     play_->setCheckable(true);
-    run_ = menu.addAction(style()->standardIcon(QStyle::SP_MediaPlay), "&Run", QKeySequence("F5"), this, [this] {
-        tabs_->setFocus();
+    run_ = command(menu, "&Run", QKeySequence("F5"), [this] {
         set_playing(false);
         tabs_->setCurrentWidget(run_page_);
         if (!run_page_->running()) run_page_->run();
     });
+    command(menu, "Trace a re&plication…", {}, [this] {
+        bool accepted = false;
+        const int number =
+            QInputDialog::getInt(this, "Trace", "Which replication of the Run tab's first measure and seed?", 1, 0,
+                                 std::numeric_limits<int>::max(), 1, &accepted);
+        if (!accepted) return;
+        tabs_->setCurrentWidget(run_page_);
+        run_page_->trace(static_cast<std::uint64_t>(number));
+    });
 }
 
-void MainWindow::add_tool_bar() {
-    QToolBar& bar = *addToolBar("Tools");
-    bar.setMovable(false);
-    bar.setIconSize({28, 28});
-    bar.toggleViewAction()->setEnabled(false);
-    auto* group = new QActionGroup(this);
-    for (std::size_t i = 0; i < tool_infos.size(); ++i) {
-        const auto tool = static_cast<Tool>(i);
-        QAction* action = bar.addAction(
-            icon_of(tool), qt(describe(tool).name) + " (" + QKeySequence(describe(tool).key).toString() + ")", this,
-            [this, tool] {
-                page()->canvas().set_tool(tool);
-                page()->canvas().setFocus();
-            });
-        action->setCheckable(true);
-        tools_[tool] = group->addAction(action);
-    }
-    auto* gap = new QWidget;
-    gap->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Preferred);
-    gap->setMinimumHeight(36);
-    bar.addWidget(gap);
-    for (QAction* action : {play_, run_}) {
-        bar.addAction(action);
-        auto* button = qobject_cast<QToolButton*>(bar.widgetForAction(action));
-        button->setToolButtonStyle(Qt::ToolButtonTextBesideIcon);
-    }
-    find_->setPlaceholderText("Find by name");
-    find_->setMaximumWidth(200);
-    connect(find_, &QLineEdit::returnPressed, this, [this] { find(find_->text().trimmed()); });
-    bar.addWidget(find_);
+void MainWindow::add_help_menu() {
+    QMenu& menu = *menuBar()->addMenu("&Help");
+    command(menu, "The &editor", QKeySequence::HelpContents, [this] { show_manual("editor.md"); });
+    for (const auto& entry : {std::pair("&Rare events: a tutorial", "tutorial.md"),
+                              {"&Models and their code", "format.md"},
+                              {"&Fault trees", "fault-trees.md"},
+                              {"&Governors", "governors.md"},
+                              {"&Options and warnings", "command-line.md"},
+                              {"G&lossary", "glossary.md"}})
+        command(menu, entry.first, {}, [this, page = entry.second] { show_manual(page); });
+    menu.addSeparator();
+    command(menu, "&Welcome page", {}, [this] { show_welcome(); });
+    command(menu, "&About", {}, [this] {
+        QMessageBox::about(this, "sanedit",
+                           "sanedit " SAN_VERSION "\nThe editor of Sanrun, which estimates rare failures.");
+    });
 }
 
 }  // namespace san::editor

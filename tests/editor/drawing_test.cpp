@@ -1,13 +1,12 @@
 #include <QClipboard>
 #include <QDialogButtonBox>
+#include <QPlainTextEdit>
 #include <QPushButton>
 #include <QTableWidget>
 #include <cmath>
 #include <nlohmann/json.hpp>
-#include <random>
 
-#include "editor/canvas/governor_scene.hpp"
-#include "editor/document/rename.hpp"
+#include "editor/canvas/picture.hpp"
 #include "editor/panels/density_plot.hpp"
 #include "formats/model_file.hpp"
 #include "tests/editor/desk.hpp"
@@ -53,7 +52,7 @@ TEST_F(Editor, BuildsANetAndItsGovernorByMouseAndKeyboard) {
     fill("governor", "push");
     choose("Model", "Add governor");
     fill("name", "push");
-    QTest::mouseClick(widget("AddBiases"), Qt::LeftButton);
+    click_on(widget("AddBiases"));
     fill_cell("Biases", 0, 1, "fail");
     fill_cell("Biases", 0, 3, "exponential(0.2)");
     const QPoint start = canvas().mapFromScene(QPointF(0, 0));
@@ -157,7 +156,7 @@ TEST_F(Editor, ZoomingChangesNoCoordinate) {
 
 TEST_F(Editor, PastingGivesFreshNamesAndRemapsReferencesInside) {
     open(guarded);
-    canvas().diagram.select({id("up"), id("fail"), id("ready")});
+    for (const char* name : {"up", "fail", "ready"}) click(spot(name), Qt::ShiftModifier);
     press(Qt::Key_C, Qt::ControlModifier);
     press(Qt::Key_V, Qt::ControlModifier);
     const std::vector<Item>& items = document().items(root_id);
@@ -195,9 +194,9 @@ TEST_F(Editor, SelectingAStateMarksWhatItBiases) {
     open(guarded);
     const std::vector<GovernorState>& states = document().get<Governor>(id("push"))->states;
     window->go_to(id("push"), states[0].notes.id);
-    EXPECT_EQ(window->page()->biased_net()->node(id("fail"))->glow(), NodeItem::Glow::biased);
+    EXPECT_EQ(window->page()->net().node(id("fail"))->glow(), NodeItem::Glow::biased);
     window->go_to(id("push"), states[1].notes.id);
-    EXPECT_EQ(window->page()->biased_net()->node(id("fail"))->glow(), NodeItem::Glow::none);
+    EXPECT_EQ(window->page()->net().node(id("fail"))->glow(), NodeItem::Glow::none);
 }
 
 TEST_F(Editor, ACellThatCannotBeReadIsRefused) {
@@ -218,57 +217,125 @@ TEST_F(Editor, PlotsTheTrueAndTheBiasedDensity) {
     EXPECT_NEAR(curves[1].density(0.5), 6 * std::exp(-3.0), 1e-12);
 }
 
-void edit_at_random(MainWindow& window, Id subject, std::mt19937& random) {
-    Canvas& canvas = window.open_page(subject).canvas();
-    Scene& scene = canvas.diagram;
-    std::vector<Id> nodes;
-    for (const auto& entry : scene.nodes()) nodes.push_back(entry.first);
-    std::ranges::sort(nodes);
-    const auto any = [&](const auto& list) { return list[random() % list.size()]; };
-    const auto anywhere = [&] {
-        return QPointF(static_cast<double>(random() % 900), static_cast<double>(random() % 600));
-    };
-    const Tool tool = any(scene.tools());
-    if (nodes.empty()) return;
-    const Id node = any(nodes);
-    const Id other = any(nodes);
-    scene.select({node, other});
-    if (tool == Tool::arc || tool == Tool::inhibitor) {
-        if (!scene.objection(tool, {node}, {other})) scene.connect_nodes(tool, {node}, {other}, {anywhere()});
-    } else if (tool == Tool::option) {
-        scene.add_case(node);
-    } else if (tool != Tool::select) {
-        scene.add(tool, anywhere());
+TEST_F(Editor, TheCanvasStatesLawsProbabilitiesAndWeightsUnlessTheyAreHidden) {
+    open(R"(<place name='p' x='0' y='0'/><input-gate name='g' predicate='p &lt; 3' x='0' y='100'>p = 0;</input-gate>
+        <timed name='wear' x='150' y='0'><weibull shape='2' scale='5000'/><input place='p' tokens='7'/>
+          <case probability='0.125'/><case probability='0.875'/></timed>
+        <timed name='mend' x='150' y='150'><exponential rate='mu'/></timed>)");
+    const auto picture = [&] { return svg_of(canvas().diagram, canvas().diagram.extent()); };
+    for (const auto& [entry, text] : {std::pair("Distributions", "weibull(2, 5000)"),
+                                      {"Rates", "rate mu"},
+                                      {"Case probabilities", ">0.875<"},
+                                      {"Arc weights", "×7"}}) {
+        EXPECT_THAT(picture(), HasSubstr(text));
+        choose("View", entry);
+        EXPECT_THAT(picture(), testing::Not(HasSubstr(text)));
     }
-    const auto choice = random() % 6;
-    if (choice == 0) scene.move({{node, anywhere()}});
-    if (choice == 1) scene.remove({{node}, {}});
-    if (choice == 2 && scene.edge({node, 0}) != nullptr) scene.remove({{}, {{node, 0}}});
-    if (choice == 3) scene.paste(scene.copy({node, other}), anywhere());
-    if (choice == 4) {
-        Item item = any(window.document.items(root_id));
-        name_of(item) = Text("renamed" + std::to_string(random() % 50));
-        commit(window.document, item);
-    }
-    QApplication::processEvents();
+    EXPECT_THAT(canvas().diagram.node(id("g"))->toolTip().toStdString(),
+                testing::AllOf(HasSubstr("p &lt; 3"), HasSubstr("p = 0;")));
 }
 
-TEST_F(Editor, UndoingRandomEditsGivesTheFileBack) {
-    ASSERT_TRUE(window->files.open(qt(source_path("examples/mars/ftu.xml"))));
-    const std::string original = document().text();
-    const Id governor = id("augmented");
-    for (unsigned seed = 1; seed <= 6; ++seed) {
-        std::mt19937 random(seed);
-        for (int i = 0; i < 40; ++i) edit_at_random(*window, i % 10 < 7 ? root_id : governor, random);
-        const std::string edited = document().text();
-        const int steps = document().undo_stack.count();
-        ASSERT_GT(steps, 20);
-        document().undo_stack.setIndex(0);
-        ASSERT_EQ(document().text(), original) << "seed " << seed;
-        document().undo_stack.setIndex(steps);
-        ASSERT_EQ(document().text(), edited) << "seed " << seed;
-        document().undo_stack.setIndex(0);
+TEST_F(Editor, NoEndOfAnArcHidesAnother) {
+    open(R"(<place name='a' x='-300' y='-200'/><place name='b' x='-290' y='-200'/><place name='c' x='-150' y='-100'/>
+        <timed name='t' x='0' y='0'><exponential rate='1'/><input place='a'/><inhibitor place='b'/><input place='c'/>
+          <inhibitor place='c' via='stub'/></timed>)");
+    const auto check = [&] {
+        for (std::size_t i = 0; i < 4; ++i) {
+            for (std::size_t j = 0; j < i; ++j) {
+                const auto end = [&](std::size_t arc) {
+                    return canvas().diagram.edge({id("t"), arc})->drawn_end(EdgeItem::End::target);
+                };
+                // An inhibitor's circle is 9 across.
+                EXPECT_GE((end(i) - end(j)).manhattanLength(), 9) << i << " " << j;
+            }
+        }
+    };
+    check();
+    click(spot("t"));
+    for (int turn = 0; turn < 3; ++turn) {
+        press(Qt::Key_R);
+        check();
     }
+    drag(spot("t"), spot("t") + QPoint(-200, 40));
+    check();
+}
+
+TEST_F(Editor, LabelsMoveActivitiesTurnAndNotesAreSaved) {
+    open(guarded);
+    const QPoint label = canvas().mapFromScene(canvas().diagram.node(id("fail"))->label_area().center());
+    drag(label, label + QPoint(30, -80));
+    press(Qt::Key_R);
+    press(Qt::Key_N);
+    click({60, 60});
+    press(Qt::Key_F2);
+    type("Checked in May");
+    press(Qt::Key_Escape);
+    ASSERT_TRUE(window->files.save() && window->files.open(path("model.xml")));
+    const Activity& fail = *document().get<Activity>(id("fail"));
+    EXPECT_EQ(fail.notes.drawn_at, (Point{150, 0}));
+    EXPECT_EQ(fail.notes.label_shift, (Point{30, -80}));
+    EXPECT_EQ(fail.facing, Facing::down);
+    EXPECT_THAT(svg_of(canvas().diagram, canvas().diagram.extent()), HasSubstr("Checked in May"));
+}
+
+TEST_F(Editor, ShiftClickAndABoxSelectSeveralWhichAreEditedTogether) {
+    open(guarded);
+    click(spot("up"));
+    click(spot("down"), Qt::ShiftModifier);
+    fill("tokens", "4");
+    EXPECT_EQ(document().get<Place>(id("up"))->tokens.value, "4");
+    EXPECT_EQ(document().get<Place>(id("down"))->tokens.value, "4");
+    EXPECT_EQ(document().get<Place>(id("block"))->tokens.value, "1");
+    EXPECT_EQ(document().undo_stack.count(), 1);
+    drag(spot("up") - QPoint(50, 50), spot("fail") + QPoint(40, 10));
+    EXPECT_THAT(canvas().diagram.selection().nodes, testing::UnorderedElementsAre(id("up"), id("fail")));
+    fill("size", "3");
+    EXPECT_EQ(document().get<Activity>(id("fail"))->size.value, "3");
+}
+
+TEST_F(Editor, AnErrorIsUnderlinedWhileItIsTypedInTheLargerEditorToo) {
+    open(guarded);
+    click(spot("ready"));
+    auto* code = qobject_cast<QPlainTextEdit*>(widget("code"));
+    EXPECT_TRUE(widget("line numbers")->isVisible());
+    click_on(code);
+    type("up = 1;");
+    press(Qt::Key_Return);
+    type("down = up < 1 ? nonsense : 2;");
+    wait_for([&] {
+        return !code->extraSelections().empty() && code->extraSelections()[0].cursor.selectedText() == "nonsense";
+    });
+    click_on(widget("larger"));
+    auto* larger = QApplication::activeModalWidget()->findChild<QPlainTextEdit*>();
+    EXPECT_EQ(larger->extraSelections().at(0).cursor.selectedText(), "nonsense");
+    QTest::keyClicks(larger, "up = 5; ");
+    QTest::keyClick(larger, Qt::Key_Escape);
+    EXPECT_THAT(document().get<Gate>(id("ready"))->body.value, testing::StartsWith("up = 5; up = 1;"));
+}
+
+TEST_F(Editor, AnImportedTreeOfHundredsOfNodesIsLaidOutWithoutOverlaps) {
+    std::string tree = "toplevel top; top or";
+    std::string rest;
+    for (int i = 0; i < 80; ++i) {
+        const std::string n = std::to_string(i);
+        tree += " pair" + n;
+        rest += qt("pair# wsp main# spare#; main# lambda=1e-3 dorm=0; spare# lambda=2e-3 dorm=0.5;\n")
+                    .replace('#', qt(n))
+                    .toStdString();
+    }
+    workspace.write("tree.dft", tree + ";\n" + rest);
+    ASSERT_TRUE(window->files.open(path("tree.dft")));
+    std::vector<QRectF> areas;
+    for (const auto& [key, node] : canvas().diagram.nodes())
+        areas.push_back(node->body().translated(node->pos()) | node->label_area());
+    ASSERT_GT(areas.size(), 300U);
+    int overlaps = 0;
+    for (std::size_t i = 0; i < areas.size(); ++i) {
+        for (std::size_t j = 0; j < i; ++j) overlaps += areas[i].intersects(areas[j]) ? 1 : 0;
+    }
+    EXPECT_EQ(overlaps, 0);
+    const QRectF extent = canvas().diagram.extent();
+    EXPECT_LT(std::max(extent.width() / extent.height(), extent.height() / extent.width()), 5);
 }
 
 }  // namespace

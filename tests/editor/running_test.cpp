@@ -1,10 +1,10 @@
 #include <QPlainTextEdit>
 #include <nlohmann/json.hpp>
 
-#include "editor/run/game_panel.hpp"
+#include "editor/game/game_panel.hpp"
+#include "editor/game/token_game.hpp"
 #include "editor/run/plot.hpp"
 #include "editor/run/run_page.hpp"
-#include "editor/run/token_game.hpp"
 #include "tests/editor/desk.hpp"
 
 namespace san::test {
@@ -53,26 +53,28 @@ TEST_F(Editor, ASuggestedGovernorIsAddedRunsAndShowsHowItFails) {
     qobject_cast<QComboBox*>(widget("Governor"))->setCurrentText("suggested");
     fill("Seed", "1");
     fill("Confidence", "0.9999");
-    press(Qt::Key_F5);
-    wait_for([&] { return !window->run_page().running(); });
+    run();
     EXPECT_EQ(window->run_page().report().results.at(0).governor, "suggested");
     EXPECT_TRUE(covers(window->run_page().report().results.at(0), 1 - std::exp(-1e-4) * (1 + 1e-4)));
-    EXPECT_EQ(qobject_cast<QTableWidget*>(widget("ways"))->item(0, 1)->text(), "fail ×2");
     EXPECT_TRUE(qobject_cast<QLabel*>(widget("diagnostics"))->text().contains("gain over plain"));
+    click_tab("views", "Why it fails");
+    EXPECT_EQ(qobject_cast<QTableWidget*>(widget("ways"))->item(0, 1)->text(), "fail ×2");
+    window->go_to(id("suggested"));
+    EXPECT_FALSE(qobject_cast<QLabel*>(widget("remark"))->text().isEmpty());
+    EXPECT_THROW((void)widget("code"), std::runtime_error) << "the table's numbers are folded away";
 }
 
 TEST_F(Editor, ARunGivesARewardsVarianceAndDistribution) {
     open(R"(<place name='up' tokens='1' x='0' y='0'/>
         <timed name='fail' x='150' y='0'><exponential rate='1'/><input place='up'/></timed>
         <instant name='alive' time='1' reward='up'/>)");
-    window->findChild<QTabWidget*>()->setCurrentWidget(&window->run_page());
+    click_tab("pages", "Run");
     fill("Seed", "1");
     fill("Confidence", "0.9999");
     fill("Replications", "20000");
     fill("Distribution", "0.5");
     qobject_cast<QCheckBox*>(widget("Variances"))->setChecked(true);
-    press(Qt::Key_F5);
-    wait_for([&] { return !window->run_page().running(); });
+    run();
     const std::vector<Result>& results = window->run_page().report().results;
     const double p = std::exp(-1);
     EXPECT_TRUE(covers(results.at(1), p * (1 - p)));
@@ -122,7 +124,7 @@ TEST(TokenGame, StopsAtInstantaneousActivities) {
 TEST_F(Editor, ARunGivesTheBitsOfItsSanrunCommand) {
     ASSERT_TRUE(window->files.open(qt(source_path("examples/mars/ftu.xml"))));
     RunPage& page = window->run_page();
-    window->findChild<QTabWidget*>()->setCurrentWidget(&page);
+    click_tab("pages", "Run");
     fill("Sweep", "scale = 1, 0.1, 0.01");
     fill("Precision", "5%");
     fill("Seed", "1");
@@ -139,7 +141,7 @@ TEST_F(Editor, ARunGivesTheBitsOfItsSanrunCommand) {
     EXPECT_EQ(sweep.x_title, "scale");
     EXPECT_EQ(sweep.curves.at(0).marks.at(0).x, 0.01);
     EXPECT_GT(convergence_of(page.report().results[0], {}).curves.at(0).marks.size(), 2U);
-    page.export_plot(path("sweep.svg"), true);
+    export_plot(page.results.curves(), true, path("sweep.svg"));
     EXPECT_THAT(workspace.read("sweep.svg"), HasSubstr("scale"));
 }
 
@@ -148,7 +150,7 @@ TEST_F(Editor, ARunCanBeStoppedAndShowsItsWarnings) {
         "<place name='p' tokens='1'/><timed name='t'><exponential rate='1e-30'/><input "
         "place='p'/></timed><unreliability name='u' time='1' failed='p == 0'/>");
     RunPage& page = window->run_page();
-    window->findChild<QTabWidget*>()->setCurrentWidget(&page);
+    click_tab("pages", "Run");
     fill("Replications", "1000000000000");
     press(Qt::Key_F5);
     wait_for([&] { return !page.report().results.empty(); });

@@ -1,4 +1,4 @@
-#include "editor/run/token_game.hpp"
+#include "editor/game/token_game.hpp"
 
 #include "formats/results/problem_report.hpp"
 #include "governor/check.hpp"
@@ -23,6 +23,19 @@ TokenGame::TokenGame(const Model& model, const std::string& governor, std::uint6
       seed_(seed),
       tracer_([this](const TraceStep& step) { history_.push_back(step); }) {
     if (!job_.measures.empty() && !job_.measures[0].times.empty()) horizon_ = job_.measures[0].times.back();
+    replay();
+}
+
+TokenGame::TokenGame(const Model& model, const Job& job, std::uint64_t seed)
+    : job_(compile_job(model, {}, job)),
+      seed_(seed),
+      tracer_([this](const TraceStep& step) { history_.push_back(step); }) {
+    replay();
+}
+
+void TokenGame::load(std::vector<Move> moves) {
+    moves_ = std::move(moves);
+    played_ = 0;
     replay();
 }
 

@@ -28,7 +28,11 @@ public:
 
     /// Throws InputError.
     TokenGame(const Model& model, const std::string& governor, std::uint64_t seed);
+    /// For the job's measure under its settings, with no end in time. Throws InputError.
+    TokenGame(const Model& model, const Job& job, std::uint64_t seed);
 
+    /// Goes back to the start, with these moves ahead.
+    void load(std::vector<Move> moves);
     /// Forgets the moves that were taken back.
     void play(const Move& move);
     void back();
@@ -38,6 +42,8 @@ public:
     [[nodiscard]] bool can_go_forward() const { return played_ < moves_.size(); }
 
     [[nodiscard]] const Net& net() const { return job_.net; }
+    /// Of a game that was made for a job.
+    [[nodiscard]] const CompiledMeasure& measure() const { return job_.measures.at(0); }
     [[nodiscard]] const Path& path() const { return *path_; }
     /// The activities that can complete next, earliest first.
     [[nodiscard]] std::vector<Event> events() const;
