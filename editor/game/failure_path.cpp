@@ -142,7 +142,8 @@ private:
     }
 
     std::optional<Completion> by_step(const Way::Step& step, std::vector<ActivityId> possible, bool first_member) {
-        std::erase_if(possible, [&](ActivityId a) { return !is_of(step, a) || !can_take(a, option_of(step)); });
+        std::erase_if(possible,
+                      [&](ActivityId a) { return !relevant_[a] || !is_of(step, a) || !can_take(a, option_of(step)); });
         if (possible.empty()) return std::nullopt;
         return Completion{possible[first_member ? 0 : random_() % possible.size()], option_of(step)};
     }

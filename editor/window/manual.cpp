@@ -52,7 +52,7 @@ void Manual::follow(const QUrl& link) {
 }
 
 // Qt sets Markdown with no space between its parts, and gives headings no anchors.
-void Manual::finish_page() {
+void Manual::finish_page(const QUrl& page) {
     QTextBlock wanted;
     for (QTextBlock block = browser_->document()->begin(); block.isValid(); block = block.next()) {
         QTextBlockFormat format = block.blockFormat();
@@ -60,7 +60,7 @@ void Manual::finish_page() {
         format.setTopMargin(16);
         format.setBottomMargin(6);
         QTextCursor(block).setBlockFormat(format);
-        if (anchor_of(block.text()) == browser_->source().fragment()) wanted = block;
+        if (anchor_of(block.text()) == page.fragment()) wanted = block;
     }
     if (!wanted.isValid()) return;
     browser_->moveCursor(QTextCursor::End);

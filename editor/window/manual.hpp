@@ -16,7 +16,7 @@ public:
 
 private:
     void follow(const QUrl& link);
-    void finish_page();
+    void finish_page(const QUrl& page);
 
     QTextBrowser* browser_ = new QTextBrowser;
 };

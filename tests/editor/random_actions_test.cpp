@@ -2,6 +2,7 @@
 
 #include <QInputDialog>
 #include <QMenuBar>
+#include <QThread>
 #include <QTimer>
 #include <random>
 
@@ -30,6 +31,12 @@ protected:
         QDir::setCurrent(path(""));
         QObject::connect(&answerer_, &QTimer::timeout, [this] { answer_dialog(); });
         answerer_.start(2);
+        // Some of Qt's own menus do not return from the click until they are closed.
+        QObject::connect(&menu_user_, &QTimer::timeout, [this] {
+            QWidget* popup = QApplication::activePopupWidget();
+            if (popup != nullptr && QThread::currentThread()->loopLevel() > 0) use_popup(*popup);
+        });
+        menu_user_.start(2);
     }
 
     void act() {
@@ -162,6 +169,7 @@ private:
     }
 
     QTimer answerer_;
+    QTimer menu_user_;
     bool held_ = false;
 };
 

@@ -28,9 +28,8 @@ double chance_that_both_pumps_fail() {
 }
 
 TEST_F(Editor, TheTutorialCanBeFollowedToTheLetter) {
-    const QString manual = qt(read_file(source_path("docs/editor.md"))).simplified();
-    QString unread = manual.section("## A first model", 1).section("## ", 0, 0);
-    unread = unread.mid(unread.indexOf("1. ")).remove(QRegularExpression(R"((^| )\d\.(?= ))")).trimmed();
+    QString unread = qt(read_file(source_path("docs/editor.md"))).section("## A first model", 1).section("## ", 0, 0);
+    unread = unread.mid(unread.indexOf("\n1. ")).replace(QRegularExpression(R"(\n\d\. )"), " ").simplified();
     // Each must be the next sentence of the steps, so none can be changed or added without this test.
     const auto told = [&](const QString& sentence) {
         ASSERT_EQ(unread.left(sentence.size()).toStdString(), sentence.toStdString());
@@ -157,7 +156,7 @@ TEST_F(Editor, HelpShowsTheManualAndFollowsItsLinks) {
     auto* manual = qobject_cast<QTextBrowser*>(widget("manual"));
     EXPECT_TRUE(manual->toPlainText().contains("A first model"));
     Q_EMIT manual->anchorClicked(QUrl("command-line.md#how-it-fails"));
-    EXPECT_EQ(manual->textCursor().block().text(), "How it fails");
+    EXPECT_EQ(manual->textCursor().block().text().toStdString(), "How it fails");
 }
 
 TEST_F(Editor, TheWindowFitsALaptopAndRemembersItsLayout) {

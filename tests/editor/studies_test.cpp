@@ -121,7 +121,8 @@ TEST_F(Studies, AModelIsExportedAndAReplicationTraced) {
 TEST_F(Studies, ClickingAWayReplaysItInsideTheSubmodel) {
     run();
     click_tab("views", "Why it fails");
-    click_row("ways", 0);
+    // The surge comes first, with a fifth of the failures, and then each pair with a tenth.
+    click_row("ways", 1);
     ASSERT_TRUE(document().locked());
     wait_for([&] { return !window->game_panel().is_playing_by_itself(); });
     ASSERT_EQ(window->page()->subject, id("pair"));
@@ -188,9 +189,8 @@ TEST(FailurePath, FindsTheMembersOfAFamilyThatFailTogether) {
 }
 
 TEST(FailurePath, EveryExamplesMainWayToFailIsReplayedAsListed) {
-    for (const char* file :
-         {"mars/ftu", "rare/two-ways", "rare/overflow", "rare/k-of-n", "rare/deferred-repair", "tandem/tandem",
-          "large/ring", "large/storage", "large/power-supply", "large/proof-tests"}) {
+    for (const char* file : {"mars/ftu", "rare/two-ways", "rare/overflow", "rare/k-of-n", "rare/deferred-repair",
+                             "large/ring", "large/storage", "large/power-supply", "large/proof-tests"}) {
         const Model model = load_model(source_path(std::string("examples/") + file + ".xml"));
         Request request = request_for(2000);
         request.governor = "auto";

@@ -33,6 +33,8 @@ struct Node {
 };
 
 struct FaultTree {
+    /// The first line of the comment with which the file starts.
+    Text description;
     Text top;
     std::vector<Text> parameters;
     std::vector<Node> nodes;

@@ -18,7 +18,7 @@ public:
             if (!names_.emplace(data.at("id").text, data.at("name").text).second)
                 data.at("id").refuse("this id is used twice");
         }
-        FaultTree tree{name_of(root.at("toplevel")), {}, {}};
+        FaultTree tree{{}, name_of(root.at("toplevel")), {}, {}};
         for (const JsonValue& parameter : root.list("parameters")) tree.parameters.push_back(text_of(parameter));
         for (const JsonValue& node : root.list("nodes")) {
             // A compound only groups nodes in the drawing.

@@ -23,11 +23,21 @@ std::optional<std::size_t> count_in(std::string_view text) {
     return error == std::errc() && end == text.data() + text.size() ? std::optional(count) : std::nullopt;
 }
 
+std::string first_line_of(std::string_view comments) {
+    comments.remove_prefix(std::min(comments.find_first_not_of("/* \t\r\n"), comments.size()));
+    std::string line(comments.substr(0, std::min(comments.find('\n'), comments.find("*/"))));
+    std::ranges::replace_if(
+        line, [](unsigned char c) { return c < ' '; }, ' ');
+    return std::string(trim(line));
+}
+
 class TextReader {
 public:
     explicit TextReader(const SourceText& source) : source_(source), text_(source.text()) {}
 
     FaultTree read() {
+        if (const std::string title = first_line_of(text_.substr(0, skip_blanks(text_, 0))); !title.empty())
+            tree_.description = Text(title);
         while ((at_ = skip_blanks(text_, at_)) < text_.size()) {
             const std::vector<Word> words = statement();
             if (!words.empty()) add(words);

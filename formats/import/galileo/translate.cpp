@@ -27,6 +27,7 @@ void add_measures(const Term& failed, ModelParts& out) {
 
 std::optional<Model> translate(FaultTree source, std::optional<Dialect> dialect, Problems& problems) {
     ModelParts out;
+    out.model.notes.description = source.description;
     const CheckedTree tree(std::move(source), dialect, out.names, problems);
     warn_of_ambiguities(tree, dialect.has_value(), problems);
     out.model.name = Text(tree.nodes[tree.top].name.value);

@@ -122,6 +122,16 @@ TEST(Mobius, AProjectKeepsItsCasesReplicasAndRewards) {
     EXPECT_THAT(refusal_of([&] { read_path(plant, {{}, 3}); }), HasSubstr("only 2 experiment"));
 }
 
+TEST(Mobius, ExperimentsAreOfferedByTheValuesInWhichTheyDiffer) {
+    const std::string plant = source_path("tests/formats/foreign/plant");
+    ImportOptions options;
+    options.choose_experiment = [](const std::vector<std::string>& values) {
+        EXPECT_THAT(values, testing::ElementsAre("n=3", "n=4"));
+        return std::size_t{1};
+    };
+    EXPECT_EQ(write_model(read_path(plant, options).model), write_model(read_path(plant, {{}, 2}).model));
+}
+
 TEST(Mobius, AProjectFileOfEitherVersionOpensItsFolder) {
     const Workspace folder;
     std::filesystem::copy(source_path("tests/formats/foreign/plant"), folder.path("plant"),
