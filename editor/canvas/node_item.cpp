@@ -236,7 +236,8 @@ void NodeItem::paint(QPainter* painter, const QStyleOptionGraphicsItem* /*option
     const QPen pen(isSelected() ? colours.selection : rim, spec_.shape == Shape::note ? 0.8 : 1.5);
     painter->setPen(pen);
     if (!spec_.size.isEmpty() && spec_.shape != Shape::queue) {
-        painter->setBrush(is_bar(spec_.shape) ? colours.grid : fill_of(spec_.shape, colours));
+        // It is not filled, since an arrow may end inside it.
+        painter->setBrush(Qt::NoBrush);
         painter->drawPath(path.translated(turn_.map(QPointF(is_bar(spec_.shape) ? -4 : 4, -4))));
     }
     painter->setBrush(fill_of(spec_.shape, colours));
@@ -273,18 +274,18 @@ void NodeItem::paint_labels(QPainter& painter, const Colours& colours) const {
     QColor backing = colours.paper;
     backing.setAlpha(200);
     constexpr int centred_text = Qt::AlignCenter | static_cast<int>(Qt::TextDontClip);
-    if (!is_box(spec_.shape) && !label().isEmpty()) painter.fillRect(label_, backing);
+    const auto write = [&](const QString& text, const QRectF& area) {
+        if (text.isEmpty()) return;
+        if (!is_box(spec_.shape)) painter.fillRect(painter.boundingRect(area, centred_text, text), backing);
+        painter.drawText(area, centred_text, text);
+    };
     painter.setFont(diagram_font());
     painter.setPen(faulty_ ? colours.error : colours.ink);
-    painter.drawText(spec_.caption.isEmpty() ? label_ : label_.adjusted(0, 0, 0, 2 - line_height), centred_text,
-                     label());
+    write(label(), spec_.caption.isEmpty() ? label_ : label_.adjusted(0, 0, 0, 2 - line_height));
     painter.setFont(diagram_font(true));
     painter.setPen(colours.soft);
-    if (!spec_.caption.isEmpty()) painter.drawText(label_.adjusted(0, line_height, 0, 0), centred_text, spec_.caption);
-    for (int i = 0; i < spec_.case_captions.size(); ++i) {
-        painter.fillRect(case_caption_area(i), backing);
-        painter.drawText(case_caption_area(i), centred_text, spec_.case_captions[i]);
-    }
+    write(spec_.caption, label_.adjusted(0, line_height, 0, 0));
+    for (int i = 0; i < spec_.case_captions.size(); ++i) write(spec_.case_captions[i], case_caption_area(i));
     painter.setFont(diagram_font());
     painter.setPen(colours.error);
     if (share_) {

@@ -10,7 +10,6 @@
 #include <cmath>
 
 #include "editor/canvas/colours.hpp"
-#include "editor/canvas/picture.hpp"
 #include "editor/panels/palette.hpp"
 
 namespace san::editor {
@@ -50,15 +49,6 @@ std::pair<QAbstractAxis*, Span> axis_for(const Span& values, Span reach, bool lo
     reach = {step * std::floor((reach.low - margin) / step), step * std::ceil((reach.high + margin) / step)};
     axis->setTickCount(static_cast<int>(std::lround((reach.high - reach.low) / step)) + 1);
     return {axis, reach};
-}
-
-void lay_out_unseen(Plot& plot, const PlotData& data, bool logarithmic) {
-    plot.setPalette(light_palette());
-    plot.show_data(data, logarithmic);
-    plot.chart()->resize(640, 380);
-    plot.chart()->layout()->activate();
-    // The legend is laid out in a second pass.
-    QCoreApplication::sendPostedEvents(nullptr, QEvent::LayoutRequest);
 }
 
 }  // namespace
@@ -154,16 +144,20 @@ void Plot::show_data(const PlotData& data, bool logarithmic) {
     take_colours();
 }
 
-void export_plot(const PlotData& data, bool logarithmic, const QString& file) {
-    Plot plot;
-    lay_out_unseen(plot, data, logarithmic);
-    export_picture(*plot.scene(), plot.chart()->sceneBoundingRect(), file);
+Picture picture_of(const PlotData& data, bool logarithmic) {
+    const auto plot = std::make_shared<Plot>();
+    plot->setPalette(light_palette());
+    plot->show_data(data, logarithmic);
+    plot->chart()->resize(640, 380);
+    plot->chart()->layout()->activate();
+    // The legend is laid out in a second pass.
+    QCoreApplication::sendPostedEvents(nullptr, QEvent::LayoutRequest);
+    return {{plot, plot->scene()}, plot->chart()->sceneBoundingRect()};
 }
 
-std::string svg_of(const PlotData& data, bool logarithmic) {
-    Plot plot;
-    lay_out_unseen(plot, data, logarithmic);
-    return svg_of(*plot.scene(), plot.chart()->sceneBoundingRect());
+void export_plot(const PlotData& data, bool logarithmic, const QString& file) {
+    const Picture picture = picture_of(data, logarithmic);
+    export_picture(*picture.scene, picture.area, file);
 }
 
 }  // namespace san::editor

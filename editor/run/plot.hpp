@@ -4,6 +4,7 @@
 
 #include <QChartView>
 
+#include "editor/canvas/picture.hpp"
 #include "editor/run/plot_data.hpp"
 
 namespace san::editor {
@@ -22,8 +23,9 @@ private:
     void take_colours();
 };
 
-/// In light colours, whatever the window's are. Throws InputError.
+/// In light colours, whatever the window's are.
+Picture picture_of(const PlotData& data, bool logarithmic);
+/// Throws InputError.
 void export_plot(const PlotData& data, bool logarithmic, const QString& file);
-std::string svg_of(const PlotData& data, bool logarithmic);
 
 }  // namespace san::editor

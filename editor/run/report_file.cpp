@@ -5,10 +5,8 @@
 #include <QFileInfo>
 #include <QPainter>
 #include <QPdfWriter>
-#include <QSvgRenderer>
 #include <QTextBlock>
 #include <QTextDocument>
-#include <deque>
 
 #include "editor/canvas/governor_scene.hpp"
 #include "editor/canvas/net_scene.hpp"
@@ -20,24 +18,28 @@
 namespace san::editor {
 namespace {
 
-Figure figure_of(std::string caption, const std::string& svg_file) {
-    return {std::move(caption), svg_file.substr(svg_file.find("<svg"))};
+/// Gives the HTML that stands for a picture.
+using Embedding = std::function<std::string(const Picture&)>;
+
+std::string as_svg(const Picture& picture) {
+    const std::string file = svg_of(*picture.scene, picture.area);
+    return file.substr(file.find("<svg"));
 }
 
-std::vector<Figure> diagrams_of(Document& document) {
+std::vector<Figure> diagrams_of(Document& document, const Embedding& embed) {
     std::vector<Figure> figures;
-    const auto add = [&](const std::string& caption, Scene&& scene) {
-        if (!scene.nodes().empty()) figures.push_back(figure_of(caption, editor::svg_of(scene, scene.extent())));
+    const auto add = [&](const std::string& caption, const std::shared_ptr<Scene>& scene) {
+        if (!scene->nodes().empty()) figures.push_back({caption, embed({scene, scene->extent()})});
     };
-    add("The net", NetScene(document, root_id));
+    add("The net", std::make_shared<NetScene>(document, root_id));
     for (const Submodel* submodel : all_of<Submodel>(document.items(root_id)))
-        add("Submodel " + submodel->name.value, NetScene(document, submodel->notes.id));
+        add("Submodel " + submodel->name.value, std::make_shared<NetScene>(document, submodel->notes.id));
     for (const Governor* governor : all_of<Governor>(document.items(root_id)))
-        add("Governor " + governor->name.value, GovernorScene(document, governor->notes.id));
+        add("Governor " + governor->name.value, std::make_shared<GovernorScene>(document, governor->notes.id));
     return figures;
 }
 
-std::vector<Figure> plots_of(const std::vector<NamedReport>& runs) {
+std::vector<Figure> plots_of(const std::vector<NamedReport>& runs, const Embedding& embed) {
     const std::vector<NamedReport> columns = by_governor(runs);
     std::vector<Figure> figures;
     std::set<QString> plotted;
@@ -48,8 +50,8 @@ std::vector<Figure> plots_of(const std::vector<NamedReport>& runs) {
             const auto has_marks = [](const PlotData::Curve& curve) { return curve.marks.size() > 1; };
             if (std::ranges::none_of(data.curves, has_marks) || !plotted.insert(data.title).second) continue;
             const QString against = data.x_title.isEmpty() ? ", run by run" : ", against " + data.x_title;
-            figures.push_back(figure_of((data.title + against + ". Bands are confidence intervals.").toStdString(),
-                                        svg_of(data, true)));
+            figures.push_back({(data.title + against + ". Bands are confidence intervals.").toStdString(),
+                               embed(picture_of(data, true))});
         }
     }
     return figures;
@@ -65,17 +67,15 @@ public:
         page_ = QSizeF(pdf_.width(), pdf_.height());
     }
 
-    void leave_room_for(std::vector<Figure>& figures) {
-        for (Figure& figure : figures) {
-            const QSizeF own = pictures_.emplace_back(QByteArray::fromStdString(figure.svg)).viewBoxF().size();
-            const QSizeF size =
-                own * std::min({1.0, 0.95 * page_.width() / own.width(), 0.8 * page_.height() / own.height()});
-            figure.svg = QString("<p><img src='%1' width='%2' height='%3'/></p>")
-                             .arg(pictures_.size() - 1)
-                             .arg(qRound(size.width()))
-                             .arg(qRound(size.height()))
-                             .toStdString();
-        }
+    std::string room_for(const Picture& picture) {
+        const QSizeF own = pictures_.emplace_back(picture).area.size();
+        const QSizeF size =
+            own * std::min({1.0, 0.95 * page_.width() / own.width(), 0.8 * page_.height() / own.height()});
+        return QString("<p><img src='%1' width='%2' height='%3'/></p>")
+            .arg(pictures_.size() - 1)
+            .arg(qRound(size.width()))
+            .arg(qRound(size.height()))
+            .toStdString();
     }
 
     std::string print(const std::string& html) {
@@ -90,14 +90,18 @@ public:
         text.documentLayout()->setPaintDevice(&pdf_);
         text.setHtml(qt(html));
         text.setPageSize(page_);
+        // Numbers are never broken, so a wide table makes all the print smaller.
+        const double scale = std::min(1.0, page_.width() / text.idealWidth());
+        text.setPageSize(page_ / scale);
+        keep_headings_with_their_text(text);
         bytes_.open(QIODevice::WriteOnly);
         QPainter painter(&pdf_);
         for (int page = 0; page < text.pageCount(); ++page) {
             if (page > 0) pdf_.newPage();
             QAbstractTextDocumentLayout::PaintContext context;
             context.palette = light_palette();
-            context.clip = QRectF({0, page * page_.height()}, page_);
-            painter.setTransform(QTransform::fromTranslate(0, -context.clip.top()));
+            context.clip = QRectF({0, page * text.pageSize().height()}, text.pageSize());
+            painter.setTransform(QTransform::fromScale(scale, scale).translate(0, -context.clip.top()));
             painter.setClipRect(context.clip);
             text.documentLayout()->draw(&painter, context);
             paint_pictures(text, painter, context.clip);
@@ -107,6 +111,19 @@ public:
     }
 
 private:
+    static void keep_headings_with_their_text(QTextDocument& text) {
+        const auto page_of = [&](const QTextBlock& block) {
+            const double top = text.documentLayout()->blockBoundingRect(block).top();
+            return std::floor((top + block.layout()->lineAt(0).y()) / text.pageSize().height());
+        };
+        for (QTextBlock block = text.begin(); block.next().isValid(); block = block.next()) {
+            QTextBlockFormat format = block.blockFormat();
+            if (format.headingLevel() == 0 || page_of(block) == page_of(block.next())) continue;
+            format.setPageBreakPolicy(QTextFormat::PageBreak_AlwaysBefore);
+            QTextCursor(block).setBlockFormat(format);
+        }
+    }
+
     void paint_pictures(const QTextDocument& text, QPainter& painter, const QRectF& page) {
         for (QTextBlock block = text.begin(); block.isValid(); block = block.next()) {
             if (block.begin().atEnd() || !block.begin().fragment().charFormat().isImageFormat()) continue;
@@ -114,14 +131,15 @@ private:
             const QRectF area(
                 text.documentLayout()->blockBoundingRect(block).topLeft() + block.layout()->lineAt(0).position(),
                 QSizeF(room.width(), room.height()));
-            if (page.contains(area.center())) pictures_.at(room.name().toUInt()).render(&painter, area);
+            const Picture& picture = pictures_.at(room.name().toUInt());
+            if (page.contains(area.center())) picture.scene->render(&painter, area, picture.area);
         }
     }
 
     QBuffer bytes_;
     QPdfWriter pdf_{&bytes_};
     QSizeF page_;
-    std::deque<QSvgRenderer> pictures_;
+    std::vector<Picture> pictures_;
 };
 
 }  // namespace
@@ -131,12 +149,12 @@ void export_report(Document& document, const std::vector<NamedReport>& runs, con
     if (format != "html" && format != "htm" && format != "pdf")
         throw InputError("cannot tell the format of " + quote(file.toStdString()) +
                          "; end its name with .html or .pdf");
-    Figures figures{diagrams_of(document), plots_of(runs)};
-    if (format != "pdf") return write_file(file.toStdString(), to_html(document.model(), runs, figures));
+    const auto html_with = [&](const Embedding& embed) {
+        return to_html(document.model(), runs, {diagrams_of(document, embed), plots_of(runs, embed)});
+    };
+    if (format != "pdf") return write_file(file.toStdString(), html_with(as_svg));
     PdfReport pdf;
-    pdf.leave_room_for(figures.diagrams);
-    pdf.leave_room_for(figures.plots);
-    write_file(file.toStdString(), pdf.print(to_html(document.model(), runs, figures)));
+    write_file(file.toStdString(), pdf.print(html_with([&](const Picture& picture) { return pdf.room_for(picture); })));
 }
 
 }  // namespace san::editor

@@ -311,6 +311,7 @@ void MainWindow::mark_faulty() {
     properties_->underline(problems_->findings());
     problems_dock_->setWindowTitle(problems_->count() > 0 ? QString("Problems (%1)").arg(problems_->count())
                                                           : "No problems");
+    problems_dock_->toggleViewAction()->setText("Problems");
 }
 
 void MainWindow::show_shares(const std::vector<Way>& ways) {

@@ -19,7 +19,9 @@ QString first_sentence_about(const QString& file) {
         if (!model) return "";
         const Notes& notes = model->notes;
         const bool commented = !notes.description.given() && !notes.comments_before.empty();
-        return qt(commented ? notes.comments_before[0] : notes.description.value).simplified().section(". ", 0, 0);
+        const QString text =
+            commented ? qt(notes.comments_before[0]).remove("<!--").remove("-->") : qt(notes.description.value);
+        return (text.simplified() + " ").section(". ", 0, 0);
     } catch (const InputError&) {
         // Opening it will say why.
         return "";

@@ -13,12 +13,17 @@
 namespace san {
 namespace {
 
+// An estimate with its interval is shorter than this, and must not be broken across lines.
+constexpr std::size_t longest_unbroken = 32;
+
 constexpr std::string_view page_style =
-    "body { font-family: sans-serif; color: #263238; background: white; max-width: 70em; margin: 2em auto; }\n"
+    "body { font-family: sans-serif; color: #263238; background: white; }\n"
+    "html { max-width: 70em; margin-left: auto; margin-right: auto; padding: 1em; }\n"
     "table { border-collapse: collapse; margin-top: 8px; margin-bottom: 12px; }\n"
-    "th, td { border: 1px solid #CFD8DC; padding: 3px 8px; text-align: left; }\n"
+    "th, td { border: 1px solid #CFD8DC; padding: 3px 6px; text-align: left; }\n"
     "th { background: #ECEFF1; }\n"
     "svg { max-width: 100%; height: auto; }\n"
+    ".short { white-space: nowrap; }\n"
     ".warning { background: #FFF8E1; }\n";
 
 // The model may have been edited since a run, so each run states its own.
@@ -46,7 +51,8 @@ public:
         }
         const auto row = [&](std::string_view tag, const std::vector<std::string>& texts) {
             html += "<tr>";
-            for (const std::size_t c : shown) element(tag, texts[c]);
+            for (const std::size_t c : shown)
+                element(tag, texts[c], texts[c].size() <= longest_unbroken ? " class=\"short\"" : "");
             html += "</tr>\n";
         };
         html += "<table>\n";
@@ -57,7 +63,7 @@ public:
 
     void figures(const std::vector<Figure>& all) {
         for (const Figure& figure : all) {
-            html += "<figure>\n" + figure.svg;
+            html += "<figure>\n" + figure.html;
             element("figcaption", figure.caption);
             html += "</figure>\n";
         }

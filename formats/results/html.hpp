@@ -12,8 +12,8 @@ namespace san {
 
 struct Figure {
     std::string caption;
-    /// An <svg> element, which is put in as it is.
-    std::string svg;
+    /// Such as an <svg> element. It is put in as it is.
+    std::string html;
 };
 
 struct Figures {

@@ -83,8 +83,7 @@ TEST_F(SavedStudies, AreReportedAsHtmlInWhichTheModelsTextStaysText) {
     const std::string page = folder.read("r.html");
     EXPECT_EQ(folder.run(SAN_XMLLINT " --noout r.html").status, 0);
     EXPECT_THAT(page, testing::Not(HasSubstr("<script")));
-    for (const char* text :
-         {"a &lt;b", "&lt;script", "x &amp; y", "up &lt; 1", "Side by side", "<th>push</th>", "12345"})
+    for (const char* text : {"a &lt;b", "&lt;script", "x &amp; y", "up &lt; 1", "Side by side", ">push</th>", "12345"})
         EXPECT_THAT(page, HasSubstr(text));
 }
 

@@ -141,7 +141,7 @@ TEST_F(Editor, TheWelcomePageOpensExamplesAsCopiesAndRecentFiles) {
     window->show_welcome();
     auto* examples = qobject_cast<QTreeWidget*>(widget("examples"));
     for (int row = 0; row < examples->topLevelItemCount(); ++row)
-        EXPECT_FALSE(examples->topLevelItem(row)->text(1).isEmpty())
+        EXPECT_THAT(examples->topLevelItem(row)->text(1).toStdString(), testing::MatchesRegex("[A-Z][^<>]+"))
             << examples->topLevelItem(row)->text(0).toStdString();
     click_row("examples", examples->indexOfTopLevelItem(examples->findItems("mars/ftu", Qt::MatchExactly).at(0)));
     EXPECT_NE(canvas().diagram.node(id("h_fail1")), nullptr);

@@ -164,7 +164,8 @@ TEST_F(Studies, TheReportIsOneFileWhoseTextIsText) {
         EXPECT_THAT(html, testing::Not(HasSubstr(outside)));
     export_report(document(), page().runs.ticked(), path("report.pdf"));
     const Outcome text = workspace.run("pdftotext report.pdf -");
-    for (const char* part : {"armed", "<b>per hour", "--seed 1"}) EXPECT_THAT(text.out, HasSubstr(part)) << text.err;
+    for (const char* part : {"armed", "replications", "<b>per hour", "--seed 1"})
+        EXPECT_THAT(text.out, HasSubstr(part)) << text.err;
     EXPECT_THROW(export_report(document(), {}, path("report.doc")), InputError);
 }
 

@@ -25,6 +25,11 @@ TEST(FaultTree, StaticGatesCountFailedChildren) {
     EXPECT_NEAR(of_tree("T or A; A lambda=2 phases=3;", "mttf"), 1.5, 1e-12);
 }
 
+TEST(FaultTree, TheOpeningCommentDescribesTheModel) {
+    for (const std::string comment : {"// Two\tpumps\r\n// More\n", "/**\n * Two pumps */"})
+        EXPECT_EQ(imported_text(comment + "toplevel A; A lambda=1;", {}).notes.description.value, "Two pumps");
+}
+
 TEST(FaultTree, PriorityGatesNeedTheirOrder) {
     const std::string events = "A lambda=1; B lambda=2; C lambda=3;";
     EXPECT_NEAR(of_tree("T pand A B C;" + events, "eventually"), 1.0 / 6 * 2 / 5, 1e-12);
