@@ -145,7 +145,7 @@ void DensityPlot::paintEvent(QPaintEvent* /*event*/) {
         }
         for (QPointF& point : lines[i])
             point = {area.left() + point.x() * area.width(), area.bottom() - point.y() / peak * area.height()};
-        painter.setPen(QPen(QColor(series_colours.at(i)), 1.8));
+        painter.setPen(QPen(series_colour(i, *this), 1.8));
         painter.drawPolyline(lines[i]);
         painter.drawText(axis.translated(0, line * (static_cast<double>(i) + 1.3)), Qt::AlignLeft,
                          "— " + curves_[i].name);

@@ -129,7 +129,7 @@ void Plot::show_data(const PlotData& data, bool logarithmic) {
             series->attachAxis(x_axis);
             series->attachAxis(y_axis);
         }
-        QColor colour(series_colours.at(i % series_colours.size()));
+        QColor colour = series_colour(i, *this);
         line->setName(data.curves[i].name.toHtmlEscaped());
         line->setPen(QPen(colour, 2));
         line->setMarkerSize(3);
