@@ -18,6 +18,8 @@ public:
 
 protected:
     void changeEvent(QEvent* event) override;
+    /// Qt 6.4's own handler crashes where there is no item under the pointer, and a plot needs no clicks.
+    void mousePressEvent(QMouseEvent* /*event*/) override {}
 
 private:
     void take_colours();

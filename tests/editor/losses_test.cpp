@@ -1,5 +1,6 @@
 // Commands in the middle of a gesture, and every way in which work could be lost.
 
+#include <QChartView>
 #include <QPlainTextEdit>
 #include <QTreeWidget>
 
@@ -144,6 +145,20 @@ TEST_F(Losses, ARunThatFailsLeavesTheEarlierResults) {
         EXPECT_FALSE(qobject_cast<QPlainTextEdit*>(widget("notice"))->toPlainText().isEmpty());
         EXPECT_EQ(window->run_page().report().results.at(0).estimate.value, earlier);
     }
+}
+
+TEST_F(Losses, ASecondButtonCanBePressedAfterADragHasLeftAPlot) {
+    click_tab("pages", "Run");
+    fill("Replications", "100");
+    run();
+    const QList<QChartView*> plots = window->findChildren<QChartView*>();
+    const auto shown = std::ranges::find_if(plots, &QWidget::isVisible);
+    ASSERT_NE(shown, plots.end());
+    const QPoint outside = (*shown)->mapTo(window.get(), QPoint(-60, -60));
+    QTest::mousePress(window->windowHandle(), Qt::LeftButton, {}, (*shown)->mapTo(window.get(), QPoint(60, 60)));
+    QTest::mouseClick(window->windowHandle(), Qt::MiddleButton, {}, outside);
+    QTest::mouseRelease(window->windowHandle(), Qt::LeftButton, {}, outside);
+    EXPECT_EQ(window->run_page().report().results.size(), 1U);
 }
 
 TEST_F(Losses, QuittingOrOpeningDuringARunAsks) {
