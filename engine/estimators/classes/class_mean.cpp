@@ -198,6 +198,8 @@ private:
             likelier[c] += unseen_chance(paths, confidence_);
             error += std::abs(formula(statistic, number, likelier, values) - value);
         }
+        // Paths that all end alike do not rule out a class that was not found, and that differs by the value itself.
+        if (error == 0) error = unseen_chance(paths, confidence_) * std::abs(value);
         return std::isnan(error) ? never : error;
     }
 

@@ -28,7 +28,10 @@ bool plan_mttf(ClassPlan& plan, const ClosedClasses& classes, const Task& task, 
 }
 
 bool plan_long_run(ClassPlan& plan, const ClosedClasses& classes, const Task& task, bool has_settled) {
-    if (has_settled && classes.listed.size() == 1) return false;
+    const bool is_only_class = classes.listed.size() == 1;
+    // The ordinary methods serve for one class, unless its reward is a constant: equal batches reach no precision.
+    // A constant of 0 is left to them, since a rare class that was not found would be all of the value.
+    if (has_settled && is_only_class && classes.listed[0].constant.value_or(0) == 0) return false;
     if (!has_settled && !classes.is_sure_to_settle(plan.structure.cycle_start)) {
         if (plan.structure.dead_end) return false;
         plan.warnings.push_back({"unsettled",
@@ -36,12 +39,12 @@ bool plan_long_run(ClassPlan& plan, const ClosedClasses& classes, const Task& ta
                                  "run stayed, and its long run would then be another"});
         return false;
     }
-    if (classes.listed.size() == 1) {
+    if (is_only_class && !has_settled) {
         plan.chances = {{1}, 0};
     } else if (task.varied_values.empty()) {
         plan.chances = classes.chances({});
     }
-    if (plan.structure.dead_end && !has_settled) {
+    if (plan.structure.dead_end && (!has_settled || is_only_class)) {
         plan.warnings.push_back(
             {"dead-end", fmt::format("the model can stop for ever, as in the marking ({}); the long run is what comes "
                                      "after that, however late; for the time before, use a measure with a horizon",

@@ -114,6 +114,19 @@ TEST(ClosedClasses, AModelThatStopsInTheEndHasTheValueOfItsLastMarking) {
     EXPECT_TRUE(warns(results.at(1), "infinite"));
 }
 
+TEST(ClosedClasses, PartsThatAreNeverRepairedAreSoonKnownToEndUpFailed) {
+    for (const std::string parts : {"3", "60"}) {
+        const Model model = model_of("<parameter name='n' value='" + parts + R"('/><place name='down' size='n'/>
+            <timed name='fail' size='n'><exponential rate='1e-6'/><inhibitor place='down[index]'/>
+              <output place='down[index]'/></timed><steady-state name='u' reward='sum(down) >= 2'/>)");
+        Request request = to_precision("auto");
+        request.settings.budget.replications = 10'000;
+        const Result result = run_study(model, request).at(0);
+        EXPECT_TRUE(covers(result, 1, 0.025)) << parts;
+        EXPECT_FALSE(warns(result, "no-variation"));
+    }
+}
+
 TEST(ClosedClasses, AWayOutThatTimingMayPreventIsWarnedOfAndNotTaken) {
     const Result result = simulate(R"(<place name='up' tokens='1'/><place name='down'/><place name='lost'/>
         <timed name='fail'><exponential rate='0.1'/><input place='up'/><output place='down'/></timed>
