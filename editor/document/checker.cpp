@@ -1,6 +1,6 @@
 #include "editor/document/checker.hpp"
 
-#include <ranges>
+#include <numeric>
 
 #include "formats/model_file.hpp"
 #include "formats/run_options.hpp"
@@ -28,7 +28,8 @@ void locate_in_code(Finding& finding, Item saved) {
         if (text.empty()) return;
         const auto start = static_cast<std::size_t>(text.data() - code.value.data());
         if (wanted < order(code.position) || order(code.position_at(code.value.size())) < wanted) return;
-        const auto offsets = std::views::iota(std::size_t{0}, text.size());
+        std::vector<std::size_t> offsets(text.size());
+        std::iota(offsets.begin(), offsets.end(), 0);
         finding.code = text;
         finding.offset = static_cast<std::size_t>(
             std::ranges::partition_point(offsets,

@@ -29,7 +29,7 @@ protected:
     RandomUser() {
         // Whatever is typed as a checkpoint's name is written here.
         QDir::setCurrent(path(""));
-        QObject::connect(&answerer_, &QTimer::timeout, [this] { answer_dialog(); });
+        QObject::connect(&answerer_, &QTimer::timeout, &RandomUser::answer_dialog);
         answerer_.start(2);
         // Some of Qt's own menus do not return from the click until they are closed.
         QObject::connect(&menu_user_, &QTimer::timeout, [this] {
@@ -136,7 +136,7 @@ private:
 
     // Edit, View, Model and Run.
     void use_menu() {
-        QAction* action = window->menuBar()->actions().at(static_cast<qsizetype>(1 + below(4)));
+        QAction* action = window->menuBar()->actions().at(1 + static_cast<qsizetype>(below(4)));
         while (action->menu() != nullptr) {
             const QList<QAction*> entries = action->menu()->actions();
             action = entries.at(static_cast<qsizetype>(below(static_cast<std::size_t>(entries.size()))));
