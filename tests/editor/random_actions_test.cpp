@@ -29,6 +29,8 @@ protected:
     RandomUser() {
         // Whatever is typed as a checkpoint's name is written here.
         QDir::setCurrent(path(""));
+        // This user is too quick to wait for a dragged panel to glide into place.
+        window->setAnimated(false);
         QObject::connect(&answerer_, &QTimer::timeout, &RandomUser::answer_dialog);
         answerer_.start(2);
         // Some of Qt's own menus do not return from the click until they are closed.
@@ -73,6 +75,8 @@ protected:
         if (std::exchange(held_, false)) QTest::mouseRelease(handle(), Qt::LeftButton);
         if (window->run_page().running()) window->run_page().run();
         wait_for([&] { return !window->run_page().running() && QApplication::activeModalWidget() == nullptr; });
+        // Traces stay open beside the window, and hundreds of them would slow a long run.
+        for (QDialog* trace : window->run_page().findChildren<QDialog*>()) trace->close();
         window->activateWindow();
         QApplication::processEvents();
         if (document().locked()) press(Qt::Key_F6);
