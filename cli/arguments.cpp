@@ -10,8 +10,6 @@
 namespace san::cli {
 namespace {
 
-constexpr std::uint64_t most_threads = 4096;
-
 struct CommandInfo {
     std::string_view name;
     Command command;
@@ -95,7 +93,7 @@ public:
 private:
     using Handler = std::function<void(const std::string&, const std::string&)>;
 
-    /// For an option that a study can hold too.
+    /// For an option that the editor has too.
     Handler shared() {
         return
             [this](const std::string& name, const std::string& text) { arguments_.take(name.substr(2), text, name); };
@@ -194,15 +192,12 @@ private:
     }
 
     void add_run_options() {
-        RunSettings& settings = arguments_.request.settings;
         option("--replications", "N", "Stops after this many replications", shared());
         option("--precision", "SHARE", "Stops at this relative error (0.01, if nothing else says when to stop)",
                shared());
         option("--time-limit", "SECONDS", "Stops after this long (60, if nothing else says when to stop)", shared());
         option("--confidence", "SHARE", "The confidence of the intervals (0.95)", shared());
-        option("--threads", "N", "How many threads to use (all cores)", [&](auto& name, auto& text) {
-            settings.threads = static_cast<unsigned>(read_whole_number(name, text, 1, most_threads));
-        });
+        option("--threads", "N", "How many threads to use (all cores)", shared());
         option("--events", "N", "Stops after about this many events", shared());
         EstimatorOptions& options = arguments_.request.options;
         option("--checkpoint", "FILE", "Saves the run there as it goes, and goes on from what is there",

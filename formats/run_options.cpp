@@ -13,6 +13,7 @@ namespace san {
 namespace {
 
 constexpr std::uint64_t largest_method_constant = 1'000'000;
+constexpr std::uint64_t most_threads = 4096;
 constexpr std::uint64_t largest_chain = 1'000'000'000;
 
 std::vector<double> read_numbers(const std::string& shown, const std::string& text) {
@@ -87,6 +88,8 @@ void RunOptions::take(std::string_view key, const std::string& text, const std::
     if (key == "time") times = read_numbers(shown, text);
     if (key == "method") text == exact_method ? (void)(exact = true) : (void)(request.method = read_method(text));
     if (key == "seed") request.settings.seed = read_whole_number(shown, text, 0);
+    if (key == "threads")
+        request.settings.threads = static_cast<unsigned>(read_whole_number(shown, text, 1, most_threads));
     has_seed = has_seed || key == "seed";
     if (key == "max-states") most_states = static_cast<std::uint32_t>(read_whole_number(shown, text, 1, largest_chain));
     take_for_estimator(request.options, key, text, shown);

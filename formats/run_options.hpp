@@ -19,7 +19,7 @@ struct RunOptions {
     /// With a seed drawn at random, and all cores.
     RunOptions();
 
-    /// Takes one of the `study_options`. `shown` is its name in a message. Throws InputError.
+    /// Takes one of the `study_options`, or "threads". `shown` is its name in a message. Throws InputError.
     void take(std::string_view key, const std::string& text, const std::string& shown);
     /// Takes the options of a study, but for those that are `overridden`; a `set` gives way parameter by parameter.
     /// Throws InputError.

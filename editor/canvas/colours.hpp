@@ -28,7 +28,8 @@ struct Colours {
     QColor known_name;
 };
 
-/// By the widget's palette. Without a widget, as for an exported picture, they are light.
+/// By the widget's palette. Without a widget, as for an exported picture, the colours are light.
+bool is_dark(const QWidget* widget);
 const Colours& colours_for(const QWidget* widget);
 
 enum class Scheme { system, light, dark };

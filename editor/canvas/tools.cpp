@@ -20,17 +20,8 @@ NodeSpec sample_of(Tool tool) {
     }
 }
 
-}  // namespace
-
-QIcon icon_of(Tool tool, QWidget* widget) {
+void draw_tool(QPainter& painter, Tool tool, QWidget* widget) {
     const Colours& colours = colours_for(widget);
-    QPixmap picture(96, 96);
-    picture.fill(Qt::transparent);
-    QPainter painter(&picture);
-    painter.setRenderHint(QPainter::Antialiasing);
-    painter.translate(48, 48);
-    painter.scale(3, 3);
-    painter.setPen(QPen(colours.ink, 1.6));
     painter.setBrush(tool == Tool::arc ? colours.ink : colours.paper);
     if (tool == Tool::select) {
         painter.drawPolygon(QPolygonF({{-6, -12}, {-6, 8}, {-1, 3}, {3, 12}, {6, 10}, {2, 2}, {9, 2}}));
@@ -45,7 +36,24 @@ QIcon icon_of(Tool tool, QWidget* widget) {
         painter.setClipRect(sample.body().adjusted(-6, -6, 14, 2));
         sample.paint(&painter, nullptr, widget);
     }
+}
+
+}  // namespace
+
+QIcon drawn_icon(const QColor& ink, const std::function<void(QPainter&)>& draw) {
+    QPixmap picture(96, 96);
+    picture.fill(Qt::transparent);
+    QPainter painter(&picture);
+    painter.setRenderHint(QPainter::Antialiasing);
+    painter.translate(48, 48);
+    painter.scale(3.2, 3.2);
+    painter.setPen(QPen(ink, 1.7, Qt::SolidLine, Qt::RoundCap, Qt::RoundJoin));
+    draw(painter);
     return picture;
+}
+
+QIcon icon_of(Tool tool, QWidget* widget) {
+    return drawn_icon(colours_for(widget).ink, [&](QPainter& painter) { draw_tool(painter, tool, widget); });
 }
 
 }  // namespace san::editor

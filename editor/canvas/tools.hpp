@@ -4,6 +4,7 @@
 
 #include <QIcon>
 #include <array>
+#include <functional>
 #include <string_view>
 
 #include "editor/canvas/diagram.hpp"
@@ -37,6 +38,8 @@ constexpr std::array<ToolInfo, 12> tool_infos{{
 
 constexpr const ToolInfo& describe(Tool tool) { return tool_infos[static_cast<std::size_t>(tool)]; }
 
+/// `draw` paints in a square from -15 to 15, with a pen of this ink.
+QIcon drawn_icon(const QColor& ink, const std::function<void(QPainter&)>& draw);
 /// In colours that suit the widget.
 QIcon icon_of(Tool tool, QWidget* widget);
 

@@ -2,8 +2,9 @@
 
 // The colours for the curves of one plot, which stay distinct to colour-blind readers.
 
-#include <QWidget>
 #include <array>
+
+#include "editor/canvas/colours.hpp"
 
 namespace san::editor {
 
@@ -12,7 +13,7 @@ constexpr std::array<QRgb, 6> series_colours{0x0072B2, 0xD55E00, 0x009E73, 0xCC7
 /// Lighter where the widget is dark.
 inline QColor series_colour(std::size_t curve, const QWidget& widget) {
     const QColor colour(series_colours.at(curve % series_colours.size()));
-    return widget.palette().base().color().lightness() < 128 ? colour.lighter(140) : colour;
+    return is_dark(&widget) ? colour.lighter(140) : colour;
 }
 
 }  // namespace san::editor

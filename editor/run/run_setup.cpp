@@ -11,7 +11,6 @@
 namespace san::editor {
 namespace {
 
-constexpr std::uint64_t most_threads = 4096;
 // A window holds a trace whole.
 constexpr std::size_t longest_trace = 2'000'000;
 
@@ -24,6 +23,10 @@ Model model_in(const std::string& text) {
     return std::move(*model);
 }
 
+Checkpoint fresh_checkpoint(const std::string& hash, const RunOptions& options) {
+    return {hash, shell_command(options.words_of_checkpoint()), options.request.settings.seed, {}};
+}
+
 }  // namespace
 
 PreparedRun::PreparedRun(const std::string& model_text, RunSetup setup)
@@ -31,13 +34,10 @@ PreparedRun::PreparedRun(const std::string& model_text, RunSetup setup)
     options_.take(setup_.study);
     RunSettings& settings = options_.request.settings;
     settings.keeps_history = true;
-    if (!setup_.threads.empty())
-        settings.threads = static_cast<unsigned>(read_whole_number("'threads'", setup_.threads, 1, most_threads));
+    if (!setup_.threads.empty()) options_.take("threads", setup_.threads, "'threads'");
     const std::string hash = model_hash(model_);
-    if (!setup_.checkpoint.empty()) {
-        const Checkpoint fresh{hash, shell_command(options_.words_of_checkpoint()), settings.seed, {}};
-        settings.seed = fresh.or_saved_in(setup_.checkpoint, options_.has_seed).seed;
-    }
+    if (!setup_.checkpoint.empty())
+        settings.seed = fresh_checkpoint(hash, options_).or_saved_in(setup_.checkpoint, options_.has_seed).seed;
     if (!options_.times.empty()) set_times(model_, options_.request.measures, options_.times);
     heading_ = report_for(model_, hash, options_);
     if (!setup_.references.empty())
@@ -50,8 +50,7 @@ Report PreparedRun::run(StudyCallbacks callbacks, std::string& trouble) const {
     if (!setup_.checkpoint.empty()) {
         // A wrong request must not leave a checkpoint that refuses the right one.
         checked_jobs(model_, options_.request, {});
-        const Checkpoint fresh{
-            report.model_hash, shell_command(options_.words_of_checkpoint()), options_.request.settings.seed, {}};
+        const Checkpoint fresh = fresh_checkpoint(report.model_hash, options_);
         callbacks.store = &store.emplace(fresh.or_saved_in(setup_.checkpoint, true), setup_.checkpoint);
     }
     report.results = options_.exact ? solve_study(model_, options_.request, options_.most_states, callbacks)

@@ -10,19 +10,7 @@
 namespace san::editor {
 namespace {
 
-/// Draws in a square from -12 to 12. A style's own icons do not follow the palette.
-QIcon drawn_icon(const QColor& ink, const std::function<void(QPainter&)>& draw) {
-    QPixmap picture(96, 96);
-    picture.fill(Qt::transparent);
-    QPainter painter(&picture);
-    painter.setRenderHint(QPainter::Antialiasing);
-    painter.translate(48, 48);
-    painter.scale(3.4, 3.4);
-    painter.setPen(QPen(ink, 1.7, Qt::SolidLine, Qt::RoundCap, Qt::RoundJoin));
-    draw(painter);
-    return picture;
-}
-
+// The icons are drawn here, since a style's own do not follow the palette.
 void draw_folder(QPainter& painter) {
     painter.drawPolygon(QPolygonF({{-10, 8}, {-10, -8}, {-3, -8}, {0, -5}, {10, -5}, {10, 8}}));
     painter.drawLine(-10, -1, 10, -1);
