@@ -3,7 +3,9 @@ project(sanrun VERSION 0.1.0 DESCRIPTION "Rare-event simulation of stochastic ac
 
 option(SAN_TESTS "Build the tests and benchmarks" ON)
 option(SAN_EDITOR "Build sanedit, which needs Qt 6" ON)
+option(SAN_PYTHON "Build the Python package, which needs pybind11" OFF)
 option(SAN_MPI "Build the module that lets sanrun run under mpirun, if MPI is found" ON)
+option(SAN_ASMJIT "Translate gates to machine code, if asmjit is found" ON)
 option(SAN_FUZZ "Build only the fuzzer, which needs Clang" OFF)
 option(SAN_WERROR "Treat compiler warnings as errors" OFF)
 option(SAN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
@@ -16,11 +18,16 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+# So that what is installed still finds libraries that are outside the system's folders.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 # A fused multiply-add rounds differently, and one seed must give the same bits on every processor.
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off -fno-math-errno)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
   add_compile_options(-Wno-restrict) # GCC bug 105329 flags "literal" + std::string
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(-Wno-psabi) # on arm64, notes about linking with code from GCC 9 or earlier
 endif()
 if(SAN_WERROR)
   add_compile_options(-Werror)
@@ -36,8 +43,19 @@ endif()
 
 include(GNUInstallDirs)
 find_package(Threads REQUIRED)
-find_package(Boost 1.74 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 CONFIG QUIET)
+if(NOT Boost_FOUND)
+  find_package(Boost 1.74 REQUIRED) # its headers alone will do
+endif()
+# Older Boost does not know that libc++ has dropped std::unary_function.
+if(Boost_VERSION VERSION_LESS 1.81)
+  add_compile_definitions(BOOST_NO_CXX98_FUNCTION_BASE=)
+endif()
+# Eigen refuses a request for any major version but its own.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Eigen ${Eigen3_VERSION} is too old; 3.4 or later is needed.")
+endif()
 find_package(fmt 9 REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(Iconv REQUIRED)

@@ -1,6 +1,7 @@
 #include "cli/arguments.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
@@ -20,7 +21,7 @@ constexpr std::array<CommandInfo, 6> commands{
     {{"", Command::run, "Estimates the measures of a stochastic activity network by simulation."},
      {"check", Command::check, "Lists the errors and warnings of a model, without running it."},
      {"trace", Command::trace, "Shows one replication, event by event."},
-     {"solve", Command::solve, "Gives the exact values of a Markovian model."},
+     {"solve", Command::solve, "Gives exact values, if all times are exponential or of phase type."},
      {"tune", Command::tune, "Writes a governor: the one in use with better parameters, or what 'auto' finds."},
      {"convert", Command::convert, "Writes a model in our XML, or as JANI, PNML, PNPRO, DOT or a Markov chain."}}};
 
@@ -188,6 +189,7 @@ private:
         if (arguments_.command == Command::tune) return;
         option("--hybrid-k", "K", "The hybrid method solves the markings with fewer failed components (2)", shared());
         option("--splits", "M", "Biased A-cycles for each original one (4)", shared());
+        option("--long-runs", "N", "Side by side in batch means and A-cycles, and so their most cores (16)", shared());
         option("--warm-up", "TIME", "Before batches or A-cycles count (ten of the longest mean delays)", shared());
     }
 
@@ -227,8 +229,6 @@ private:
 };
 
 }  // namespace
-
-std::string_view program_version() { return "sanrun " SAN_VERSION; }
 
 std::optional<Arguments> parse_arguments(int count, const char* const* words) {
     for (const CommandInfo& info : commands) {

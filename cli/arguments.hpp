@@ -44,9 +44,6 @@ struct Arguments : RunOptions {
     std::optional<std::string> compare;
 };
 
-/// What --version prints.
-std::string_view program_version();
-
 /// Nothing if help or the version was asked for, and printed. Throws InputError.
 std::optional<Arguments> parse_arguments(int count, const char* const* words);
 

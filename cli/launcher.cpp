@@ -1,7 +1,7 @@
 #include "cli/launcher.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cstdlib>
@@ -10,6 +10,7 @@
 #include <string_view>
 
 #include "engine/model/problems.hpp"
+#include "formats/system.hpp"
 
 namespace san::cli {
 namespace {
@@ -63,7 +64,7 @@ std::optional<Launch> launch_of_several() {
 
 // Null if the module cannot be loaded, and then dlerror() says why.
 std::unique_ptr<Team> join_through_module() {
-    const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+    const std::filesystem::path folder = running_program().parent_path();
     const std::filesystem::path beside = folder / SAN_MPI_MODULE;
     const std::filesystem::path module = exists(beside) ? beside : folder / SAN_MODULE_FOLDER / SAN_MPI_MODULE;
     void* library = dlopen(module.c_str(), RTLD_NOW | RTLD_GLOBAL);

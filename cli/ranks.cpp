@@ -1,6 +1,7 @@
 #include "cli/ranks.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -9,6 +10,7 @@
 
 #include "engine/model/archive.hpp"
 #include "formats/checkpoint.hpp"
+#include "formats/command_text.hpp"
 
 namespace san::cli {
 namespace {

@@ -1,7 +1,7 @@
 san_sources(sources)
 add_library(san_formats STATIC ${sources})
 target_compile_definitions(san_formats PUBLIC $<BUILD_INTERFACE:SAN_VERSION="${PROJECT_VERSION}">)
-target_link_libraries(san_formats PUBLIC san_governor PRIVATE pugixml::pugixml Iconv::Iconv $<BUILD_INTERFACE:Boost::headers>
+target_link_libraries(san_formats PUBLIC san_governor PRIVATE pugixml::pugixml Iconv::Iconv ${CMAKE_DL_LIBS} $<BUILD_INTERFACE:Boost::headers>
                                                               $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # The time goes into the engine.
 target_compile_options(san_formats PRIVATE -O1)

@@ -1,8 +1,10 @@
 #include "formats/checkpoint.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/crc.hpp>
+
+#include <utility>
 
 #include "formats/file.hpp"
 #include "formats/model_file.hpp"

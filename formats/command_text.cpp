@@ -1,11 +1,10 @@
 #include "formats/command_text.hpp"
 
 #include <fmt/format.h>
-#include <sched.h>
+#include <fmt/ranges.h>
 
 #include <charconv>
 #include <cmath>
-#include <thread>
 
 #include "engine/expression/compiler.hpp"
 
@@ -52,12 +51,7 @@ Sweep read_sweep(std::string_view text) {
     return parsed;
 }
 
-// Those that a batch system or taskset has left us.
-unsigned usable_cores() {
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return static_cast<unsigned>(CPU_COUNT(&allowed));
-    return std::max(1U, std::thread::hardware_concurrency());
-}
+std::string_view program_version() { return "sanrun " SAN_VERSION; }
 
 std::vector<std::string> words_for(const Request& request) {
     std::vector<std::string> words;
@@ -77,6 +71,7 @@ std::vector<std::string> words_for(const Request& request) {
     for (const std::string& name : options.sensitivities) add("--sensitivity", name);
     add_number("--hybrid-k", options.hybrid_k, EstimatorOptions().hybrid_k);
     add_number("--splits", options.splits, EstimatorOptions().splits);
+    add_number("--long-runs", options.long_runs, std::nullopt);
     add_number("--warm-up", options.warm_up, std::nullopt);
     if (options.explain) words.emplace_back("--how-it-fails");
     if (options.cut_sets) words.emplace_back("--cut-sets");

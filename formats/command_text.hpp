@@ -21,7 +21,8 @@ double read_share(const std::string& option, std::string_view text);
 /// NAME=VALUE[,VALUE...]
 Sweep read_sweep(std::string_view text);
 
-unsigned usable_cores();
+/// What --version prints.
+std::string_view program_version();
 
 /// The options with which sanrun makes this request.
 std::vector<std::string> words_for(const Request& request);

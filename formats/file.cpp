@@ -1,11 +1,9 @@
 #include "formats/file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
-#include <linux/limits.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/stat.h>
-#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <array>
@@ -15,6 +13,7 @@
 #include <system_error>
 
 #include "engine/model/problems.hpp"
+#include "formats/system.hpp"
 
 namespace san {
 namespace {
@@ -70,11 +69,6 @@ struct WriteTarget {
     int descriptor = -1;
 };
 
-// /dev/stdout and /dev/fd/N lead to /proc/PID/fd/N.
-bool lists_descriptors(const fs::path& folder) {
-    return folder.filename() == "fd" && folder.string().starts_with("/proc/");
-}
-
 // Stops at a descriptor, whose link shows a file's name but stands for a stream with its own position.
 fs::path through_links(const fs::path& path) {
     fs::path name = path;
@@ -115,8 +109,7 @@ WriteTarget write_target(const fs::path& path) {
     if (exists && S_ISDIR(file.st_mode)) fail("write", path, EISDIR);
     const fs::path name = through_links(path);
     const bool is_descriptor = lists_descriptors(name.parent_path());
-    std::error_code unknown;
-    if (is_descriptor && name.parent_path() == fs::canonical("/proc/self/fd", unknown)) {
+    if (is_descriptor && lists_own_descriptors(name.parent_path())) {
         const std::string digits = name.filename().string();
         int descriptor = -1;
         std::from_chars(digits.data(), digits.data() + digits.size(), descriptor);
@@ -138,14 +131,7 @@ void copy_permissions(const fs::path& from, int to) {
     for (const uid_t owner : {earlier.st_uid, ::geteuid()}) {
         if (::fchown(to, owner, earlier.st_gid) == 0) break;
     }
-    constexpr const char* access_list = "system.posix_acl_access";
-    std::string entries(XATTR_SIZE_MAX, '\0');
-    const ssize_t size = ::getxattr(from.c_str(), access_list, entries.data(), entries.size());
-    if (size > 0) {
-        ::fsetxattr(to, access_list, entries.data(), static_cast<std::size_t>(size), 0);
-    } else {
-        ::fremovexattr(to, access_list);
-    }
+    copy_access_list(from, to);
     ::fchmod(to, earlier.st_mode);
 }
 

@@ -9,6 +9,7 @@
 
 #include "engine/model/model.hpp"
 #include "engine/model/problems.hpp"
+#include "formats/xml/element.hpp"
 
 namespace san {
 
@@ -21,6 +22,9 @@ std::optional<Governor> read_governor(std::string_view bytes, std::string file, 
 /// Like `read_model`, but a file that is not well-formed is read as far as it goes, and the rest is kept as a comment.
 /// Only the faults of that kind, which saving the model mends, are reported.
 std::optional<Model> salvage_model(std::string_view bytes, std::string file, Problems& problems);
+
+/// What the element is as a child of the root; nothing if it is no such element, which is reported.
+std::vector<Item> read_items(XmlElement element, Problems& problems);
 
 std::string write_item(Item item);
 std::string write_model(Model model);

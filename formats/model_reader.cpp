@@ -1,8 +1,7 @@
 // Reads a model from XML, by the elements and attributes that schema.hpp states.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -141,9 +140,7 @@ private:
         const XmlAttribute* attribute = take(key);
         if (attribute == nullptr) return std::nullopt;
         const std::string_view text = san::trim(attribute->value.value);
-        double value = 0;
-        const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-        if (error == std::errc() && end == text.data() + text.size() && std::isfinite(value)) return value;
+        if (const std::optional<double> value = decimal_of(text)) return value;
         refuse(*attribute,
                fmt::format("'{}' is {}; it must be a number, with a decimal point if it needs one", key, quote(text)));
         return std::nullopt;
@@ -249,6 +246,13 @@ std::optional<Model> salvage_model(std::string_view bytes, std::string file, Pro
 
 std::optional<Model> read_model(std::string_view bytes, std::string file, Problems& problems) {
     return read_root<Model>(well_formed(bytes, std::move(file), problems), problems);
+}
+
+std::vector<Item> read_items(XmlElement element, Problems& problems) {
+    XmlElement root;
+    root.name = schema::tags<Model>[0];
+    root.children.push_back(std::move(element));
+    return Reader::read<Model>(root, problems).items;
 }
 
 std::optional<Governor> read_governor(std::string_view bytes, std::string file, Problems& problems) {

@@ -1,12 +1,15 @@
 #include "formats/run_options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <random>
 #include <set>
+#include <utility>
 
 #include "formats/command_text.hpp"
+#include "formats/system.hpp"
 #include "governor/plan.hpp"
 
 namespace san {
@@ -46,6 +49,7 @@ void take_for_estimator(EstimatorOptions& options, std::string_view key, const s
     if (key == "cut-sets") options.cut_sets = read_truth(shown, text);
     if (key == "hybrid-k") options.hybrid_k = constant();
     if (key == "splits") options.splits = constant();
+    if (key == "long-runs") options.long_runs = constant();
     if (key == "warm-up") options.warm_up = read_number(shown, text);
 }
 

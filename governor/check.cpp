@@ -1,6 +1,6 @@
 #include "governor/check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -58,7 +58,9 @@ void check_strategy(const Governor& governor, Problems& problems) {
 
 void check_governor_name(const Model& model, const Text& name, Problems& problems) {
     std::vector<std::string> known = names_of<Governor>(model.items);
-    known.insert(known.end(), ready_made_governors.begin(), ready_made_governors.end());
+    for (const std::string_view ready_made : ready_made_governors) {
+        if (std::find(known.begin(), known.end(), ready_made) == known.end()) known.emplace_back(ready_made);
+    }
     known.emplace_back(auto_governor);
     known.emplace_back(no_governor);
     if (std::find(known.begin(), known.end(), name.value) != known.end()) return;

@@ -1,6 +1,6 @@
 #include "governor/finite_state.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -20,15 +20,17 @@ public:
     void restart() override { state_ = &governor_.states[governor_.initial]; }
 
     void observe(const Completion* completion, Marking& marking, Clocks& clocks) override {
-        marking.concern = completion != nullptr ? completion->activity : no_activity;
-        for (std::size_t i = 0; i < state_->transitions.size(); ++i) {
-            const Governor::Transition& transition = state_->transitions[i];
-            const bool ready = completion == nullptr ? !transition.needs_completion() && !transition.elapsed
-                                                     : matches(transition, *completion) &&
-                                                           (!transition.elapsed || clocks.now() >= deadlines_[i]);
-            if (ready && holds(transition, marking)) return move_to(transition.to, marking, clocks);
-        }
+        if (const Governor::Transition* taken = transition_after(completion, marking, clocks.now()))
+            return move_to(taken->to, marking, clocks);
         if (completion == nullptr) enter(marking, clocks);
+    }
+
+    [[nodiscard]] std::size_t state_number() const override {
+        return static_cast<std::size_t>(state_ - governor_.states.data());
+    }
+    void set_state(std::size_t number) override { state_ = &governor_.states[number]; }
+    void take_transition(const Completion* completion, Marking& marking) override {
+        if (const Governor::Transition* taken = transition_after(completion, marking, 0)) set_state(taken->to);
     }
 
     void time_out(Marking& marking, Clocks& clocks) override {
@@ -91,6 +93,19 @@ private:
         return !transition.when || marking.evaluate(*transition.when) != 0;
     }
 
+    [[gnu::always_inline]] const Governor::Transition* transition_after(const Completion* completion, Marking& marking,
+                                                                        double now) const {
+        marking.concern = completion != nullptr ? completion->activity : no_activity;
+        for (std::size_t i = 0; i < state_->transitions.size(); ++i) {
+            const Governor::Transition& transition = state_->transitions[i];
+            const bool ready = completion == nullptr
+                                   ? !transition.needs_completion() && !transition.elapsed
+                                   : matches(transition, *completion) && (!transition.elapsed || now >= deadlines_[i]);
+            if (ready && holds(transition, marking)) return &transition;
+        }
+        return nullptr;
+    }
+
     void move_to(std::size_t state, Marking& marking, Clocks& clocks) {
         clocks.rebias(state_->time_biased);
         const Governor::State* old = std::exchange(state_, &governor_.states[state]);
@@ -135,6 +150,10 @@ private:
 };
 
 }  // namespace
+
+bool FiniteStateGovernor::has_untimed_states() const {
+    return std::ranges::none_of(states, [](const State& state) { return state.has_timers || !state.forced.empty(); });
+}
 
 std::unique_ptr<Steering> FiniteStateGovernor::new_steering() const {
     return std::make_unique<FiniteStateSteering>(*this);

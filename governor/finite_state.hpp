@@ -65,6 +65,7 @@ public:
     };
 
     [[nodiscard]] std::unique_ptr<Steering> new_steering() const override;
+    [[nodiscard]] bool has_untimed_states() const override;
     [[nodiscard]] bool may_bias(ActivityId activity) const override { return biased[activity]; }
 
     std::vector<State> states;

@@ -1,6 +1,6 @@
 #include "governor/governor_builder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/graph/breadth_first_search.hpp>

@@ -1,6 +1,6 @@
 #include "governor/plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -153,6 +153,9 @@ std::vector<ParameterValues> sweep_points(const Model& model, const Request& req
 void check_options(const EstimatorOptions& options, Problems& problems) {
     if (options.hybrid_k == 0 || options.splits == 0)
         problems.error({}, "k and the number of splits must be 1 or more");
+    if (options.long_runs && (*options.long_runs < usual_long_runs || *options.long_runs > most_long_runs))
+        problems.error({},
+                       fmt::format("the number of long runs must be from {} to {}", usual_long_runs, most_long_runs));
     if (options.warm_up && !(*options.warm_up >= 0)) problems.error({}, "the warm-up must be 0 or more");
     for (const std::string& name : options.sensitivities) {
         if (std::count(options.sensitivities.begin(), options.sensitivities.end(), name) == 1) continue;

@@ -1,6 +1,6 @@
 #include "governor/ready_made.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

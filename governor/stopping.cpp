@@ -1,6 +1,7 @@
 #include "governor/stopping.hpp"
 
 #include <set>
+#include <utility>
 
 #include "engine/net/measure.hpp"
 #include "engine/net/range.hpp"

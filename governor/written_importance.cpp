@@ -1,9 +1,10 @@
 #include "governor/written_importance.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "engine/distribution/stand_in.hpp"
 #include "engine/estimators/long_runs.hpp"

@@ -1,6 +1,6 @@
 #include "library/cut_set_study.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/estimators/part_importance.hpp"
 #include "governor/auto/splitting/rarity.hpp"

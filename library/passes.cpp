@@ -1,6 +1,6 @@
 #include "library/passes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -25,6 +25,12 @@ std::shared_ptr<CompiledJob> compiled_to_end(const Model& model, const Request& 
     return job.as_long_run ? std::make_shared<CompiledJob>(compile_job(model, request, job)) : compiled;
 }
 
+bool wants_mean_only(const Request& request) {
+    const EstimatorOptions& options = request.options;
+    return !request.settings.budget.replications && !request.settings.budget.events && options.sensitivities.empty() &&
+           !options.variance && options.distribution_points.empty() && !options.explain && !options.cut_sets;
+}
+
 }  // namespace
 
 double precision_to_aim_at(const Budget& budget) {
@@ -43,23 +49,36 @@ void Pass::follow(Strategy found) {
     strategy = std::move(found);
 }
 
-std::optional<Pass> Pass::by_second_strategy(double precision, double most_events, const PathHooks& hooks) const {
+std::optional<Pass> Pass::by_second_strategy(SecondSearch search, double precision, double most_events,
+                                             const PathHooks& hooks) const {
     std::optional<Strategy> found =
-        find_second_strategy(task(), {never, {}, 0, precision}, strategy.value(), most_events, hooks);
+        find_second_strategy(task(), {never, {}, 0, precision}, strategy.value(), search, most_events, hooks);
     if (!found) return std::nullopt;
     if (found->splitting) found->splitting->checks_lower_bound = most_events == never;
+    found->may_miss_deep_outage = strategy->may_miss_deep_outage;
     Pass second{compiled, measures, options, governor, std::nullopt, {}, {}};
     second.is_second = true;
+    second.threads = threads;
     second.follow(std::move(*found));
     return second;
 }
 
 Task Pass::task() const {
-    return {compiled->net, guided ? guided.get() : compiled->change.get(), measures, options, compiled->varied_values,
-            start};
+    return {compiled->net,
+            guided ? guided.get() : compiled->change.get(),
+            measures,
+            options,
+            compiled->varied_values,
+            start,
+            threads};
 }
 
 ChosenMethod Pass::choose_method(const PathHooks& hooks) const {
+    if (strategy && strategy->solved) {
+        ChosenMethod chosen;
+        chosen.known.emplace(result_for(measures[0])).estimate = strategy->solved->estimate;
+        return chosen;
+    }
     if (strategy && strategy->splitting)
         return {Method::splitting, make_splitting_estimator(task(), *strategy->splitting, hooks), {}, true, {}};
     if (!class_plan.classes)
@@ -74,6 +93,7 @@ ChosenMethod Pass::choose_method(const PathHooks& hooks) const {
 
 std::string_view Pass::strategy_name() const {
     if (!strategy) return "";
+    if (strategy->solved) return "solved";
     if (strategy->splitting) return name_of(Method::splitting);
     for (const Pass& part : classes) {
         if (part.guided) return part.strategy_name();
@@ -84,13 +104,24 @@ std::string_view Pass::strategy_name() const {
 void Pass::label(Result& result, const ChosenMethod& chosen) const {
     result.parameters = compiled->parameters;
     result.governor = chosen.uses_governor || strategy ? governor : no_governor;
-    result.method = name_of(chosen.method);
+    result.method = strategy && strategy->solved ? strategy->solved->method : name_of(chosen.method);
     append(result.estimate.warnings, chosen.warnings);
     append(result.estimate.warnings, class_plan.warnings);
     if (!strategy) return;
     result.strategy = chosen.uses_governor ? strategy_name() : Choice().strategy();
     if (result.estimate.thin || !(result.estimate.relative_error().value_or(1) < good_relative_error))
         append(result.estimate.warnings, strategy->choice.warnings);
+    if (strategy->unfinished) {
+        result.estimate.warnings.push_back({"unexplored",
+                                            "the search did not reach some states that are far likelier than failure, "
+                                            "so the estimate may lack a way to fail; measure each way by itself, or "
+                                            "give an 'importance'"});
+    }
+    if (!strategy->may_miss_deep_outage || !is_rare()) return;
+    result.estimate.warnings.push_back({"deep-outage",
+                                        "an outage gets far harder to end as it deepens, so the estimate may lack rare "
+                                        "and very long ones; check it with "
+                                        "'sanrun solve', or measure the deep outage by itself"});
 }
 
 Passes::Passes(const Model& model, const Request& request, const Job& job)
@@ -117,7 +148,9 @@ std::size_t Passes::most_left() const {
 
 Pass Passes::pass_for(std::shared_ptr<const CompiledJob> compiled) const {
     std::vector<CompiledMeasure> measures = compiled->measures;
-    return {std::move(compiled), std::move(measures), request_.options, job_.governor, job_.method, {}, {}};
+    Pass pass{std::move(compiled), std::move(measures), request_.options, job_.governor, job_.method, {}, {}};
+    pass.threads = request_.settings.threads;
+    return pass;
 }
 
 void Passes::go_back() {
@@ -198,7 +231,8 @@ void Passes::choose_for(Pass& pass, const PathHooks& hooks) {
         request_.settings.seed,
         precision_to_aim_at(request_.settings.budget),
         allows_splitting(job_.method) && !objection && (asked || (time > 0 && split != false)),
-        [this](const char* now) { stage = now; }};
+        [this](const char* now) { stage = now; },
+        !job_.method && !split && wants_mean_only(request_)};
     pass.follow(hurries_ ? find_strategy_quickly(task, request, hooks) : find_strategy(task, request, hooks));
 }
 

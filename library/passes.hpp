@@ -25,9 +25,9 @@ struct Pass {
     /// Writes the parameters, governor, method and their warnings into the result.
     void label(Result& result, const ChosenMethod& chosen) const;
     /// Whether the automatic governor has found its one measure rare.
-    [[nodiscard]] bool is_rare() const { return strategy && (guided || strategy->splitting); }
+    [[nodiscard]] bool is_rare() const { return strategy && (guided || strategy->splitting || strategy->solved); }
     /// The same measure under a strategy that shares no search with this one, if one is found within so many events.
-    [[nodiscard]] std::optional<Pass> by_second_strategy(double precision, double most_events,
+    [[nodiscard]] std::optional<Pass> by_second_strategy(SecondSearch search, double precision, double most_events,
                                                          const PathHooks& hooks) const;
     void follow(Strategy found);
 
@@ -46,6 +46,7 @@ struct Pass {
     const std::vector<double>* start = nullptr;
     /// Whether it is by a second strategy.
     bool is_second = false;
+    unsigned threads = 1;
 };
 
 /// The precision for which a search should prepare.

@@ -1,6 +1,6 @@
 #include "library/second_opinion.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -55,11 +55,11 @@ bool finds_more(const Estimate& second, const Estimate& first, Measure::Kind kin
 
 }  // namespace
 
-std::optional<SecondOpinion> second_opinion_on(const Result& first, const Pass& pass, const RunSettings& settings,
-                                               const PathHooks& hooks) {
+std::optional<SecondOpinion> second_opinion_on(const Result& first, const Pass& pass, SecondSearch search,
+                                               const RunSettings& settings, const PathHooks& hooks) {
     const double events = second_events(static_cast<double>(first.events), pass.compiled->net);
     try {
-        std::optional<Pass> second = pass.by_second_strategy(second_precision, events, hooks);
+        std::optional<Pass> second = pass.by_second_strategy(search, second_precision, events, hooks);
         if (!second) return std::nullopt;
         const ChosenMethod chosen = second->choose_method(hooks);
         if (chosen.known) return std::nullopt;

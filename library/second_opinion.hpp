@@ -9,8 +9,8 @@
 namespace san {
 
 /// Takes about a twentieth of the events that `first` took. Nothing if no other strategy reaches failure with those.
-std::optional<SecondOpinion> second_opinion_on(const Result& first, const Pass& pass, const RunSettings& settings,
-                                               const PathHooks& hooks);
+std::optional<SecondOpinion> second_opinion_on(const Result& first, const Pass& pass, SecondSearch search,
+                                               const RunSettings& settings, const PathHooks& hooks);
 
 /// For the result of the strategy that overruled `first`.
 SecondOpinion overruled(const Result& first);

@@ -1,6 +1,6 @@
 // Solves a study's measures numerically instead of simulating them, with derivatives by finite differences.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>
@@ -170,7 +170,7 @@ std::vector<Result> solve_study(const Model& model, const Request& request, std:
     plain.governor = no_governor;
     plain.options.sensitivities = request.options.sensitivities;
     std::uint64_t calls = 0;
-    const SolverLimits limits{most_states, [&] {
+    const SolverLimits limits{most_states, [&](double /*work*/) {
                                   if (++calls % 16 == 0 && callbacks.cancelled && callbacks.cancelled())
                                       throw Interrupted();
                               }};

@@ -1,6 +1,7 @@
 #include "library/study.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <chrono>
@@ -8,6 +9,7 @@
 #include "engine/running/stoppable.hpp"
 #include "engine/statistics/interval.hpp"
 #include "library/cut_set_study.hpp"
+#include "library/jobs_at_once.hpp"
 #include "library/second_opinion.hpp"
 
 namespace san {
@@ -36,21 +38,15 @@ std::vector<Result> nothing_yet(const Pass& pass) {
 
 class Study {
 public:
-    Study(const Model& model, const Request& request, const StudyCallbacks& callbacks)
-        : model_(model),
-          request_(request),
-          callbacks_(callbacks),
-          jobs_(checked_jobs(model, request, callbacks.warning)) {
-        const Budget& budget = settings_.budget;
-        if (!budget.replications && !budget.precision && !budget.seconds && !budget.events)
-            settings_.budget = default_budget;
-    }
+    /// `at_once` jobs share the time and the cores.
+    Study(const Model& model, const Request& request, const std::vector<Job>& jobs, const StudyCallbacks& callbacks,
+          Timer::time_point started, std::size_t at_once)
+        : model_(model), request_(request), callbacks_(callbacks), jobs_(jobs), started_(started), at_once_(at_once) {}
 
-    std::vector<Result> run() {
-        std::vector<Result> results;
-        for (; job_ < jobs_.size() && (job_ == 0 || !for_any(cancelled())); ++job_)
-            append(results, run_job(jobs_[job_]));
-        return results;
+    /// Nothing if the study has been cancelled after its first job.
+    std::vector<Result> run(std::size_t job) {
+        job_ = job;
+        return job == 0 || !for_any(cancelled()) ? run_job(jobs_[job]) : std::vector<Result>();
     }
 
 private:
@@ -61,10 +57,18 @@ private:
         return callbacks_.team != nullptr ? callbacks_.team->any(mine) : mine;
     }
 
+    // Each member makes its own search, in which another C library's last bits could tip a choice.
+    void require_same_choice(const std::string& choice) const {
+        if (callbacks_.team == nullptr || !for_any(callbacks_.team->broadcast(choice) != choice)) return;
+        throw InputError(
+            "the ranks have chosen different methods, as can happen if their systems round differently; use machines "
+            "of one kind, or give a --governor and a --method");
+    }
+
     // Nothing if the work is stopped, at the deadline or by the user. Meanwhile `stage` tells them what goes on.
     template <class Work>
     auto before(double deadline, const std::function<std::string()>& stage, Work work) const {
-        return unless_stopped(work, [&, begun = now()] {
+        return preparer_.run(work, [&, begun = now()] {
             if (callbacks_.progress && (callbacks_.team == nullptr || callbacks_.team->rank() == 0))
                 callbacks_.progress({{}, {}, fmt::format("{}, {:.0f} s", stage(), now() - begun)}, job_, jobs_.size());
             return now() > deadline || cancelled();
@@ -87,8 +91,11 @@ private:
     // half of an even share.
     std::vector<Result> run_job(const Job& job) {
         const double limit = settings_.budget.seconds.value_or(never);
-        const double share = std::max((limit - now()) / static_cast<double>(jobs_.size() - job_),
-                                      limit / static_cast<double>(2 * jobs_.size()));
+        const auto turns = [&](std::size_t jobs) {
+            return std::ceil(static_cast<double>(jobs) / static_cast<double>(at_once_));
+        };
+        const double share = std::max((limit - now()) / turns(jobs_.size() - job_ / at_once_ * at_once_),
+                                      limit / (2 * turns(jobs_.size())));
         const double deadline = now() + (request_.options.cut_sets ? share / 2 : share);
         Passes passes(model_, request_, job);
         passes.was_split = [this](const Pass& pass) { return was_split(pass); };
@@ -98,6 +105,7 @@ private:
             while (passes.most_left() > 0 && (results.empty() || !for_any(cancelled()))) {
                 const double begun = now();
                 const Pass pass = next_pass(passes, std::max(limit - now(), share));
+                require_same_choice(key_of(pass, Method::direct, pass.strategy_name()));
                 const double seconds = (deadline - now()) / static_cast<double>(passes.most_left() + 1);
                 append(results, run_and_check(pass, begun, std::max(seconds, share / most_passes / 2)));
             }
@@ -171,24 +179,32 @@ private:
 
     // Only the leader of a team has results, and so it alone seeks a second opinion.
     std::vector<Result> run_and_check(const Pass& pass, double begun, double seconds) {
-        if (!pass.is_rare()) return run_pass(pass, begun, seconds);
+        if (!pass.is_rare() || pass.strategy->solved) return run_pass(pass, begun, seconds);
         const double deadline = now() + seconds;
         std::vector<Result> results = run_pass(pass, begun, (1 - second_opinion_share) * seconds);
         const double checked_from = now();
         const auto stage = [] { return "seeking a second opinion"; };
         std::optional<SecondOpinion> opinion;
-        if (!cancelled() && (callbacks_.team == nullptr || callbacks_.team->rank() == 0)) {
-            opinion =
-                before(std::max(deadline, now() + second_opinion_share * seconds), stage, [&](const PathHooks& hooks) {
-                    return second_opinion_on(results[0], pass, settings_, hooks);
-                }).value_or(std::nullopt);
+        const double checked_by = std::max(deadline, now() + second_opinion_share * seconds);
+        std::optional<SecondSearch> objector;
+        for (const SecondSearch kind : {SecondSearch::guide, SecondSearch::importance}) {
+            if (objector) break;
+            const auto ask = [&](const PathHooks& hooks) {
+                return second_opinion_on(results[0], pass, kind, settings_, hooks);
+            };
+            if (!cancelled() && (callbacks_.team == nullptr || callbacks_.team->rank() == 0)) {
+                if (auto found = before(checked_by, stage, ask).value_or(std::nullopt)) opinion = std::move(found);
+            }
+            if (for_any(opinion && !opinion->agrees)) objector = kind;
         }
         results[0].second_opinion = opinion;
         for (Result& result : results) result.seconds += now() - checked_from;
-        if (!for_any(opinion && !opinion->agrees)) return results;
+        if (!objector) return results;
 
-        const auto search = [&](const PathHooks& hooks) {
-            return pass.by_second_strategy(precision_to_aim_at(settings_.budget), never, hooks);
+        // A run that was asked to split is not repeated under a guide.
+        const auto search = [&](const PathHooks& hooks) -> std::optional<Pass> {
+            if (objector == SecondSearch::guide && pass.method == Method::splitting) return std::nullopt;
+            return pass.by_second_strategy(*objector, precision_to_aim_at(settings_.budget), never, hooks);
         };
         const std::optional<Pass> second =
             before(now() + search_share * (deadline - now()), stage, search).value_or(std::nullopt);
@@ -209,6 +225,7 @@ private:
         std::optional<ChosenMethod> chosen = before(
             deadline, [] { return "preparing"; }, [&](const PathHooks& hooks) { return pass.choose_method(hooks); });
         if (for_any(!chosen)) chosen.reset();
+        if (chosen) require_same_choice(chosen->known ? "" : key_of(pass, chosen->method, pass.strategy_name()));
         const double prepared = now() - begun;
         RunSettings settings = settings_;
         if (settings.budget.seconds) settings.budget.seconds = std::max(deadline - now(), seconds / 2);
@@ -236,10 +253,12 @@ private:
     const Model& model_;
     const Request& request_;
     const StudyCallbacks& callbacks_;
-    const std::vector<Job> jobs_;
-    const Timer::time_point started_ = Timer::now();
-    RunSettings settings_ = request_.settings;
+    const std::vector<Job>& jobs_;
+    const Timer::time_point started_;
+    const std::size_t at_once_;
+    const RunSettings& settings_ = request_.settings;
     std::size_t job_ = 0;
+    mutable StoppableThread preparer_;
 };
 
 // If replications continue one another, the earlier ones must be run first, untraced.
@@ -272,7 +291,21 @@ void check_study(const Model& model, const Request& request, Problems& problems)
 }
 
 std::vector<Result> run_study(const Model& model, const Request& request, const StudyCallbacks& callbacks) {
-    return Study(model, request, callbacks).run();
+    const std::vector<Job> jobs = checked_jobs(model, request, callbacks.warning);
+    Request filled = request;
+    Budget& budget = filled.settings.budget;
+    if (!budget.replications && !budget.precision && !budget.seconds && !budget.events) budget = default_budget;
+    // A run that only the clock ends cannot be repeated anyway, so its long runs may follow the cores.
+    if (!budget.replications && !budget.precision && !budget.events && !filled.options.long_runs) {
+        const std::size_t cores = request.settings.threads * (callbacks.team != nullptr ? callbacks.team->size() : 1);
+        filled.options.long_runs = std::clamp<std::size_t>(cores, usual_long_runs, most_long_runs);
+    }
+    const std::size_t at_once = jobs_at_once(jobs, request, callbacks);
+    filled.settings.threads = threads_of_job(request.settings.threads, at_once);
+    const Timer::time_point started = Timer::now();
+    return run_jobs(jobs.size(), at_once, callbacks, [&](std::size_t job, const StudyCallbacks& own) {
+        return Study(model, filled, jobs, own, started, at_once).run(job);
+    });
 }
 
 std::vector<Result> trace_study(const Model& model, const Request& request, std::uint64_t replication,

@@ -35,7 +35,8 @@ void check_study(const Model& model, const Request& request, Problems& problems)
 /// Throws InputError before anything runs, or StudyFault.
 std::vector<Result> run_study(const Model& model, const Request& request, const StudyCallbacks& callbacks = {});
 
-/// The exact values, for a Markovian model; governors, methods and budgets play no part. Throws as `run_study` does.
+/// The exact values, for a model with phase-type times; governors, methods and budgets play no part. Throws as
+/// `run_study` does.
 std::vector<Result> solve_study(const Model& model, const Request& request, std::uint32_t most_states,
                                 const StudyCallbacks& callbacks = {});
 

@@ -1,9 +1,8 @@
 // Suggests a governor: tunes the parameters of a written one by pilot runs, or writes out what the automatic one found.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 
 #include "engine/running/stoppable.hpp"
 #include "governor/auto/guide_text.hpp"
@@ -37,10 +36,7 @@ struct FreeParameter {
     /// Moves by a share of the range, which is on a logarithmic scale if it is wide.
     [[nodiscard]] double moved(double from, double share) const {
         const double to = low > 0 && high > 20 * low ? from * std::pow(high / low, share) : from + share * (high - low);
-        const std::string digits = fmt::format("{:.3g}", to);
-        double rounded = to;
-        std::from_chars(digits.data(), digits.data() + digits.size(), rounded);
-        return std::clamp(rounded, low, high);
+        return std::clamp(decimal_of(fmt::format("{:.3g}", to)).value_or(to), low, high);
     }
 
     std::size_t number = 0;
@@ -235,7 +231,7 @@ Suggestion tune_study(const Model& model, const Request& request, const StudyCal
                         quote(job.governor), governor != nullptr ? "it" : "one of your own"));
     }
     try {
-        std::optional<Suggestion> suggestion = unless_stopped(
+        std::optional<Suggestion> suggestion = StoppableThread().run(
             [&](const PathHooks& hooks) {
                 Tuner tuner(model, request, job, free_parameters.empty(), hooks);
                 return free_parameters.empty() ? tuner.what_auto_found() : tuner.improve(*governor, free_parameters);

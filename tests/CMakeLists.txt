@@ -1,24 +1,23 @@
 find_package(GTest REQUIRED)
-find_package(rapidcheck REQUIRED)
 find_program(XMLLINT xmllint REQUIRED)
 
-add_library(san_test_support STATIC support/models.cpp support/process.cpp support/random_net.cpp)
-target_link_libraries(san_test_support PUBLIC san_library GTest::gmock GTest::gtest_main rapidcheck Boost::headers
+add_library(san_test_support STATIC support/models.cpp support/process.cpp support/random_formula.cpp
+                                    support/random_net.cpp)
+target_link_libraries(san_test_support PUBLIC san_library GTest::gmock GTest::gtest_main Boost::headers
                                               nlohmann_json::nlohmann_json)
 target_compile_definitions(san_test_support PUBLIC SAN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SAN_XMLLINT="${XMLLINT}"
                                                    SAN_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 # The time goes into the product, and unoptimised tests build three times as fast.
 target_compile_options(san_test_support PUBLIC -O0)
 
+set(SAN_TEST_TIMEOUT 600 CACHE STRING "Seconds that one test may take")
 include(GoogleTest)
 function(san_test_suite folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${folder}_tests ${sources})
   target_link_libraries(${folder}_tests PRIVATE san_test_support ${ARGN})
   san_compile_by_folder(${folder}_tests)
-  # RapidCheck takes its seed from the environment.
-  gtest_discover_tests(${folder}_tests DISCOVERY_TIMEOUT 60
-                       PROPERTIES LABELS ${folder} TIMEOUT 600 ENVIRONMENT "RC_PARAMS=seed=1 max_success=300")
+  gtest_discover_tests(${folder}_tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS ${folder} TIMEOUT ${SAN_TEST_TIMEOUT})
 endfunction()
 
 san_test_suite(engine)
@@ -46,3 +45,10 @@ add_library(unlinked OBJECT fuzz/main.cpp ${PROJECT_SOURCE_DIR}/examples/library
 target_link_libraries(unlinked PRIVATE san_library)
 configure_file(${PROJECT_SOURCE_DIR}/library/sanrun.hpp include/sanrun/sanrun.hpp COPYONLY)
 target_include_directories(unlinked PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/include)
+
+if(SAN_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  add_test(NAME Python COMMAND Python::Interpreter -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(Python PROPERTIES LABELS python TIMEOUT 600 ENVIRONMENT
+                       "PYTHONPATH=${PROJECT_BINARY_DIR}/python;PYTHONDONTWRITEBYTECODE=1;SANRUN=$<TARGET_FILE:sanrun>")
+endif()

@@ -1,6 +1,6 @@
 #include "editor/document/auto_layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <QProcess>
 #include <algorithm>

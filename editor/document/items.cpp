@@ -1,10 +1,10 @@
 #include "editor/document/items.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <atomic>
-#include <charconv>
 #include <cmath>
 
 #include "engine/expression/lexer.hpp"
@@ -160,12 +160,11 @@ std::string fresh_name(const std::string& stem, const Item& item, const std::vec
 std::vector<Point> bends_in(const Text& via) {
     std::vector<Point> bends;
     for (const std::string_view pair : words(via.value)) {
-        Point bend;
-        const char* const end = pair.data() + pair.size();
-        const char* const comma = std::from_chars(pair.data(), end, bend.x).ptr;
-        if (comma != end && *comma == ',' && std::from_chars(comma + 1, end, bend.y).ptr == end &&
-            std::isfinite(bend.x + bend.y))
-            bends.push_back(bend);
+        const std::size_t comma = pair.find(',');
+        if (comma == std::string_view::npos) continue;
+        const std::optional<double> x = decimal_of(pair.substr(0, comma));
+        const std::optional<double> y = decimal_of(pair.substr(comma + 1));
+        if (x && y && std::isfinite(*x + *y)) bends.push_back({*x, *y});
     }
     return bends;
 }

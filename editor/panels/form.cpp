@@ -7,6 +7,7 @@
 #include <QToolButton>
 #include <QWheelEvent>
 #include <map>
+#include <utility>
 
 #include "governor/ready_made.hpp"
 

@@ -1,5 +1,7 @@
 // Lays the file format's schema out as a form, so that whatever a file can say can be edited.
 
+#include <utility>
+
 #include "editor/panels/form.hpp"
 #include "formats/results/summary.hpp"
 #include "formats/schema.hpp"

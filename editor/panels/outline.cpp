@@ -6,6 +6,8 @@
 #include <QKeyEvent>
 #include <QMenu>
 
+#include <utility>
+
 #include "formats/model_file.hpp"
 
 namespace san::editor {

@@ -4,6 +4,8 @@
 #include <QScrollBar>
 #include <QVBoxLayout>
 
+#include <utility>
+
 #include "editor/canvas/governor_scene.hpp"
 #include "editor/document/rename.hpp"
 #include "editor/panels/density_plot.hpp"

@@ -1,5 +1,7 @@
 #include "editor/run/background_study.hpp"
 
+#include <utility>
+
 #include "formats/results/problem_report.hpp"
 
 namespace san::editor {

@@ -66,6 +66,7 @@ void RequestForm::add_more_options() {
     add_switch("variance", "Variances", "Variances of rewards", "Adds the variance of each reward variable");
     add_option("hybrid-k", "Hybrid k", "2", "The hybrid method solves the markings with fewer failed components");
     add_option("splits", "Splits", "4", "Biased A-cycles for each original one");
+    add_option("long-runs", "Long runs", "16", "Side by side in batch means and A-cycles, and so their most cores");
     add_option("warm-up", "Warm-up", "found by a pilot", "Simulated time that a long-run measure discards");
     add_option("max-states", "Most states", "the solver's limit", "The largest Markov chain that is solved");
     threads_ = add_field("Threads", "all cores", "The numbers do not depend on this");

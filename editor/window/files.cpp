@@ -8,6 +8,8 @@
 #include <QPushButton>
 #include <QSettings>
 
+#include <utility>
+
 #include "editor/document/auto_layout.hpp"
 #include "editor/window/dialogs.hpp"
 #include "formats/file.hpp"

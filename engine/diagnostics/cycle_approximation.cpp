@@ -1,6 +1,6 @@
 #include "engine/diagnostics/cycle_approximation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>

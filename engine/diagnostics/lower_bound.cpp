@@ -1,6 +1,7 @@
 #include "engine/diagnostics/lower_bound.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>

@@ -45,7 +45,7 @@ struct PathStatistics {
     std::vector<Outcome> outcomes;
     /// By case: 1 if some path took it. Empty if no warning needs it.
     std::vector<std::uint8_t> taken;
-    /// A bit mask of activities already marked in `taken`, which lets `Recorder::note_taken` skip them.
+    /// A bit mask of the activities or the cases that `Recorder::note_taken` or `note_cases` has marked already.
     std::uint64_t noted = 0;
     /// For each case and then each activity, its offer: the true chance that it would have been taken, summed over the
     /// steps of the audited paths. Those are the paths on which this is worked out, and `audited` counts them.

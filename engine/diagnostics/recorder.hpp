@@ -32,6 +32,13 @@ public:
                 1;
         statistics_->noted |= activities;
     }
+    /// For a path through a StateTable: a bit for each of the net's cases that it took.
+    void note_cases(std::uint64_t cases) {
+        if (!warning_rules_.tracks_) return;
+        for (std::uint64_t bits = cases & ~statistics_->noted; bits != 0; bits &= bits - 1)
+            statistics_->taken[static_cast<std::size_t>(std::countr_zero(bits))] = 1;
+        statistics_->noted |= cases;
+    }
     void end(std::uint64_t events) {
         ++statistics_->paths;
         statistics_->events += events;

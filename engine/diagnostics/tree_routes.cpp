@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "engine/net/pattern.hpp"
 #include "engine/net/scrambled.hpp"

@@ -1,6 +1,6 @@
 #include "engine/diagnostics/warning_rules.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

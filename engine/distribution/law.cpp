@@ -1,6 +1,7 @@
 #include "engine/distribution/law.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "engine/model/fault.hpp"
 

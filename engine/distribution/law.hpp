@@ -2,6 +2,7 @@
 
 // A law is the distribution of an activity's time: any one of the families, with its parameter values.
 
+#include <memory>
 #include <span>
 #include <string>
 #include <variant>
@@ -33,6 +34,9 @@ public:
     explicit Law(const Family& family) : family_(family) {}
     /// Throws a ModelFault for values out of range. A law with phases goes on referring to `values`.
     Law(DistributionKind kind, std::span<const double> values);
+
+    /// For an exponential. It works in place, since copying a law that has only just been written stalls the processor.
+    void set_rate(double rate) { std::construct_at(&std::get<Exponential>(family_), rate); }
 
     template <class T>
     [[nodiscard]] const T* as() const {
@@ -149,6 +153,11 @@ public:
         } else {
             copy_support_and_phases();
         }
+    }
+    /// For an exponential, which it is at first.
+    void set_rate(double rate) {
+        law_.set_rate(rate);
+        support_.low = rate > 0 ? 0 : never;
     }
     [[nodiscard]] const Support& support() const { return support_; }
     const Law& operator*() const { return law_; }

@@ -41,14 +41,16 @@ Stages of_mixture(std::span<const double> phases) {
 
 }  // namespace
 
-std::optional<Stages> Stages::of(const Law& law) {
+std::optional<Stages> Stages::of(const Law& law, std::size_t most_stages) {
     if (const auto* gamma = law.as<Gamma>()) {
-        if (gamma->shape > most || gamma->shape != std::floor(gamma->shape)) return std::nullopt;
+        if (gamma->shape > static_cast<double>(most_stages) || gamma->shape != std::floor(gamma->shape))
+            return std::nullopt;
         return in_series(std::vector<double>(static_cast<std::size_t>(gamma->shape), 1 / gamma->scale));
     }
     if (const auto* sum = law.as<Hypoexponential>()) return in_series({sum->phases.begin(), sum->phases.end()});
     const auto* mixture = law.as<Hyperexponential>();
-    if (mixture == nullptr || mixture->phases.size() > 2 * Hypoexponential::most_stages) return std::nullopt;
+    if (mixture == nullptr || mixture->phases.size() > 2 * std::max(most_stages, Hypoexponential::most_stages))
+        return std::nullopt;
     return of_mixture(mixture->phases);
 }
 

@@ -16,7 +16,7 @@ struct Stages {
     static constexpr std::size_t most = 32;
 
     /// Nothing for a law of another family, or with too many stages.
-    static std::optional<Stages> of(const Law& law);
+    static std::optional<Stages> of(const Law& law, std::size_t most_stages = most);
 
     [[nodiscard]] std::uint32_t count() const { return static_cast<std::uint32_t>(rates.size()); }
     /// The stage of a time that has lasted for `age`, from 0.

@@ -1,6 +1,6 @@
 #include "engine/estimators/bounds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/estimators/cycles.hpp"
 #include "engine/exact/chain.hpp"

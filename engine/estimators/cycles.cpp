@@ -49,23 +49,49 @@ public:
     }
 
     void sample(std::uint64_t seed, std::uint64_t replication, Tally& tally) override {
-        // The next replication's stream is seeded now, so that the processor can overlap that work with this cycle.
-        const Random stream = next_of_ == std::pair(seed, replication) ? next_ : Random(seed, replication);
-        next_of_ = {seed, replication + 1};
-        std::construct_at(&next_, seed, replication + 1);
-        if (!plan_.plain_share) return sample(stream, false, replication, tally);
-        const auto plain_before = [&](std::uint64_t count) {
-            return std::ceil(static_cast<double>(count) * *plan_.plain_share);
-        };
-        sample(stream, plain_before(replication + 1) > plain_before(replication), replication, tally);
-    }
-
-    void sample(const Random& stream, bool plain, std::uint64_t replication, Tally& tally) {
+        if (seed != seed_ || replication - first_ahead_ >= count_ahead_) recall_ahead(seed, replication);
+        const auto [plain, number] = ahead_[replication - first_ahead_];
         ++tally.replications;
         if (!plain) recorder_.begin(replication, tally.statistics);
+        if (has_prelude(plain) || (!plain && recorder_.attentive) ||
+            !add_known(known_[plain ? 1 : 0][number], plain, tally))
+            simulate(Random(seed, replication), plain, tally);
+    }
+
+    void sample_pilot(const Random& stream, bool plain, Tally& tally) {
+        if (!plain) recorder_.begin(tally.replications, tally.statistics);
+        ++tally.replications;
+        simulate(stream, plain, tally);
+    }
+
+private:
+    static constexpr std::size_t most_ahead = EmbeddedChain::most_cycles;
+
+    // Blocks are short at first, and what is recalled beyond the end of one may be wasted.
+    void recall_ahead(std::uint64_t seed, std::uint64_t first) {
+        constexpr std::uint64_t replications_a_cycle_ahead = 256;
+        seed_ = seed;
+        first_ahead_ = first;
+        count_ahead_ = std::min<std::uint64_t>(most_ahead, 1 + first / replications_a_cycle_ahead);
+        const double plain_share = plan_.plain_share.value_or(0);
+        const double plain_before = std::ceil(static_cast<double>(first) * plain_share);
+        std::array<std::size_t, 2> counts{};
+        for (std::size_t i = 0; i < count_ahead_; ++i) {
+            const bool plain =
+                static_cast<double>(first + i + 1) * plain_share > plain_before + static_cast<double>(counts[1]);
+            ahead_[i] = {plain, counts[plain ? 1 : 0]++};
+            std::construct_at(&streams_[plain ? 1 : 0][ahead_[i].second], seed, first + i);
+        }
+        governed_.recall_cycles(std::span(streams_[0]).first(counts[0]), std::span(known_[0]).first(counts[0]));
+        plain_.recall_cycles(std::span(streams_[1]).first(counts[1]), std::span(known_[1]).first(counts[1]));
+    }
+
+    [[nodiscard]] bool has_prelude(bool plain) const {
+        return plan_.has_prelude() && plain == plan_.plain_share.has_value();
+    }
+
+    void simulate(const Random& stream, bool plain, Tally& tally) {
         CycleReader& reader = plain ? plain_ : governed_;
-        const bool has_prelude = plan_.has_prelude() && plain == plan_.plain_share.has_value();
-        if (!has_prelude && (plain || !recorder_.attentive) && recall(reader, stream, plain, tally)) return;
         const CycleStructure& structure = plan_.structure;
         const bool possible = reader.start(stream, structure.starts_at_cycle_start ? nullptr : &structure.cycle_start);
         const CycleEnd end =
@@ -76,22 +102,22 @@ public:
         if (!plain)
             note_gain(reader.totals[CycleReader::gain], scores_[CycleReader::gain] != 0 ? reader.path.weight() : 0,
                       reader.path.events(), tally);
-        if (has_prelude) sample_prelude(reader.path.random(), tally);
+        if (has_prelude(plain)) sample_prelude(reader.path.random(), tally);
     }
 
-private:
-    bool recall(CycleReader& reader, const Random& stream, bool plain, Tally& tally) {
-        const std::optional<CycleReader::KnownCycle> cycle = reader.recall_cycle(stream);
-        if (!cycle) return false;
-        if (plan_.measure().kind == Measure::Kind::mttf)
-            reader.totals[CycleReader::gain] = static_cast<int>(cycle->ends_failed);
+    bool add_known(const CycleReader::KnownCycle& cycle, bool plain, Tally& tally) {
+        const double weight = cycle.ratio.value();
+        if (!cycle.ended || !(weight < never)) return false;
+        const double gain = plan_.measure().kind == Measure::Kind::mttf ? static_cast<int>(cycle.ends_failed)
+                                                                        : cycle.totals[CycleReader::gain];
         std::array<double, CycleReader::time_above> scores{};
-        for (std::size_t i = 0; i < scores.size(); ++i) scores[i] = reader.totals[i] * cycle->weight;
-        tally.events += cycle->events;
+        for (std::size_t i = 0; i < scores.size(); ++i)
+            scores[i] = (i == CycleReader::gain ? gain : cycle.totals[i]) * weight;
+        tally.events += cycle.events;
         tally.joint[plain ? 1 : 0].add(scores);
         if (plain) return true;
-        recorder_.note_taken(cycle->activities);
-        note_gain(reader.totals[CycleReader::gain], cycle->weight, cycle->events, tally);
+        recorder_.note_taken(cycle.activities);
+        note_gain(gain, weight, cycle.events, tally);
         return true;
     }
 
@@ -144,7 +170,13 @@ private:
     Recorder recorder_;
     std::vector<double> scores_;
     std::vector<double> slopes_;
-    std::pair<std::uint64_t, std::uint64_t> next_of_{0, 0};
+    /// The coming replications: whether each is plain, and its number among the governed or the plain ones.
+    std::uint64_t seed_ = 0;
+    std::uint64_t first_ahead_ = 0;
+    std::uint64_t count_ahead_ = 0;
+    std::array<std::pair<bool, std::size_t>, most_ahead> ahead_{};
+    std::array<std::array<Random, most_ahead>, 2> streams_;
+    std::array<std::array<CycleReader::KnownCycle, most_ahead>, 2> known_;
     Random next_{0, 0};
 };
 
@@ -201,8 +233,7 @@ private:
         for (const bool plain : {false, true}) {
             Tally tally = empty_tally();
             while (tally.replications < 2 || (tally.replications < pilot_cycles && tally.events < pilot_events)) {
-                sampler.sample(Random(plain ? 1 : 2, tally.replications, pilot_streams), plain, tally.replications,
-                               tally);
+                sampler.sample_pilot(Random(plain ? 1 : 2, tally.replications, pilot_streams), plain, tally);
             }
             const std::size_t side = plain ? 1 : 0;
             const JointMoments& sample = tally.joint[side];

@@ -25,10 +25,6 @@ enum StreamPurpose : std::uint64_t {
     search_streams = ~std::uint64_t{0}
 };
 
-/// The number of long runs (lanes) of a method whose replications continue one another. It is fixed, so that results do
-/// not depend on the number of threads.
-constexpr std::size_t lane_count = 16;
-
 /// The mergeable statistics of some replications. Its size does not grow with their number.
 struct Tally {
     std::uint64_t replications = 0;
@@ -78,6 +74,10 @@ public:
 
     /// What is added depends on the seed and the number alone, not on which thread sampled what.
     virtual void sample(std::uint64_t seed, std::uint64_t replication, Tally& tally) = 0;
+
+    /// Set for a last block that the budget cuts short. A checkpoint does not hold that block, and must give the same
+    /// estimate in later releases, so no short cut may be taken that draws other random numbers.
+    bool in_last_block = false;
 };
 
 /// A way to turn replications into results. Shared by threads.
@@ -90,8 +90,9 @@ public:
 
     [[nodiscard]] virtual Tally empty_tally() const = 0;
     /// If replications continue earlier ones: they must be sampled in blocks of this size, each begun in its turn. A
-    /// block continues the one `lane_count` before it.
+    /// block continues the one `lane_count()` before it, in the same long run (lane).
     [[nodiscard]] virtual std::optional<std::uint64_t> dependent_block_size() const { return std::nullopt; }
+    [[nodiscard]] virtual std::size_t lane_count() const { return 0; }
     /// For checkpoints; call before any sampling. Resumes each lane from its state in this tally, and has later blocks
     /// save their lanes' states.
     virtual void keep_lanes(const Tally& /*so_far*/) const {}

@@ -31,7 +31,7 @@ public:
 
     SolvedRegion(const Task& task, const PathHooks& hooks) {
         SolverLimits building;
-        building.heed_stop = [&] { ProgressGuard::heed(hooks.stop); };
+        building.note_work = [&](double /*work*/) { ProgressGuard::heed(hooks.stop); };
         chain = build_chain(task.net, task.measures[0], building,
                             [&](Marking& m) { return m.failed_components() < task.options.hybrid_k; });
         for (StateId state = 0; state < chain.rates.size(); ++state) {

@@ -1,6 +1,6 @@
 #include "engine/estimators/long_runs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <thread>
@@ -44,7 +44,7 @@ struct LongRunPlan {
 
 class LongRunSampler final : public Sampler {
 public:
-    LongRunSampler(const LongRunPlan& plan, std::array<LongRun, lane_count>& runs, const PathHooks& hooks)
+    LongRunSampler(const LongRunPlan& plan, std::vector<LongRun>& runs, const PathHooks& hooks)
         : plan_(plan),
           measure_(plan.task.measures[0]),
           runs_(runs),
@@ -54,8 +54,8 @@ public:
 
     void sample(std::uint64_t seed, std::uint64_t replication, Tally& tally) override {
         const std::uint64_t block = replication / plan_.block_size();
-        LongRun& run = runs_[block % lane_count];
-        while (run.blocks_done.load(std::memory_order_acquire) != block / lane_count) {
+        LongRun& run = runs_[block % runs_.size()];
+        while (run.blocks_done.load(std::memory_order_acquire) != block / runs_.size()) {
             ProgressGuard::heed(hooks_.stop);
             std::this_thread::sleep_for(std::chrono::microseconds(200));
         }
@@ -75,14 +75,14 @@ public:
             tally.scores[0].add(sums_[CycleReader::gain]);
         }
         sums_[CycleReader::time] = reader.totals[CycleReader::time];
-        tally.batches.add(block % lane_count, sums_);
+        tally.batches.add(block % runs_.size(), sums_);
         ++tally.replications;
         tally.events += reader.path.events() - events;
         tally.counts[0] += reader.missed_failure() ? 1U : 0U;
         if ((replication + 1) % plan_.block_size() != 0) return;
         if (run.kept) {
-            tally.lanes.resize(lane_count);
-            tally.lanes[block % lane_count] = to_bytes(reader);
+            tally.lanes.resize(runs_.size());
+            tally.lanes[block % runs_.size()] = to_bytes(reader);
         }
         run.blocks_done.fetch_add(1, std::memory_order_release);
     }
@@ -148,7 +148,7 @@ private:
 
     const LongRunPlan& plan_;
     const CompiledMeasure& measure_;
-    std::array<LongRun, lane_count>& runs_;
+    std::vector<LongRun>& runs_;
     PathHooks hooks_;
     CycleReader biased_;
     Recorder recorder_;
@@ -159,7 +159,8 @@ class LongRunEstimator final : public Estimator {
 public:
     LongRunEstimator(const Task& task, const CycleStructure& structure, LongRunMethod method)
         : plan_{task, structure, method, task.warning_rules(1, structure.events_per_cycle),
-                warm_up_time(task, structure)} {}
+                warm_up_time(task, structure)},
+          runs_(task.options.long_runs.value_or(usual_long_runs)) {}
 
     [[nodiscard]] Tally empty_tally() const override {
         Tally tally;
@@ -171,14 +172,18 @@ public:
 
     [[nodiscard]] std::optional<std::uint64_t> dependent_block_size() const override { return plan_.block_size(); }
 
+    [[nodiscard]] std::size_t lane_count() const override { return runs_.size(); }
+
+    // A saved run goes on with as many lanes as it had.
     void keep_lanes(const Tally& so_far) const override {
         const std::uint64_t blocks = so_far.replications / plan_.block_size();
-        Archive::require(so_far.batches.has_shape(lane_count, ratio_score_count(plan_.task)));
-        Archive::require(blocks == 0 || so_far.lanes.size() == lane_count);
-        for (std::size_t lane = 0; lane < lane_count; ++lane) {
+        Archive::require(blocks == 0 || (!so_far.lanes.empty() && so_far.lanes.size() <= most_long_runs));
+        if (blocks > 0) runs_ = std::vector<LongRun>(so_far.lanes.size());
+        Archive::require(so_far.batches.has_shape(runs_.size(), ratio_score_count(plan_.task)));
+        for (std::size_t lane = 0; lane < runs_.size(); ++lane) {
             LongRun& run = runs_[lane];
             run.kept = true;
-            run.blocks_done = (blocks + lane_count - 1 - lane) / lane_count;
+            run.blocks_done = (blocks + runs_.size() - 1 - lane) / runs_.size();
             if (run.blocks_done == 0) continue;
             from_bytes(so_far.lanes[lane], run.reader.emplace(plan_.task.net, nullptr, plan_.task.measures[0],
                                                               PathHooks(), plan_.task.options.distribution_points));
@@ -209,7 +214,7 @@ public:
             Estimate& estimate = result.estimate;
             estimate.warnings.insert(estimate.warnings.end(), batches.doubts.begin(), batches.doubts.end());
             estimate.thin = estimate.thin || !batches.doubts.empty() ||
-                            tally.replications < fewest_blocks_a_lane * lane_count * plan_.block_size();
+                            tally.replications < fewest_blocks_a_lane * runs_.size() * plan_.block_size();
             if (tally.counts[0] > 0) estimate.warnings.push_back(unstable_failure_warning());
         }
         return results;
@@ -217,7 +222,7 @@ public:
 
 private:
     LongRunPlan plan_;
-    mutable std::array<LongRun, lane_count> runs_;
+    mutable std::vector<LongRun> runs_;
 };
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "engine/estimators/method.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/estimators/bounds.hpp"
 #include "engine/estimators/cycles.hpp"

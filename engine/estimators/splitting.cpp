@@ -1,6 +1,6 @@
 #include "engine/estimators/splitting.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -48,6 +48,7 @@ public:
             tree_.histories.push_back(&derivatives_.emplace(tree_.path(), plan.score_memory));
         if (wants_spread(task))
             tree_.histories.push_back(&spread_.emplace(task.options.distribution_points, scale_, long_run));
+        tree_.averages_stays = tree_.histories.empty();
         if (groups) tree_.histories.push_back(&routes_.emplace(*groups));
     }
 

@@ -27,6 +27,8 @@ struct Task {
     /// To estimate one closed class by itself: a marking in it. An MTTF then counts from the class's regeneration
     /// marking.
     const std::vector<double>* start = nullptr;
+    /// For pilot runs, whose outcome does not depend on it.
+    unsigned threads = 1;
 
     /// For `outcomes` results. `plain_events` is the mean length of a path without the governor, if it is known.
     [[nodiscard]] WarningRules warning_rules(std::size_t outcomes, std::optional<double> plain_events) const {

@@ -1,9 +1,13 @@
 #include "engine/estimators/transient.hpp"
 
+#include <mutex>
+#include <utility>
+
 #include "engine/diagnostics/lower_bound.hpp"
 #include "engine/diagnostics/recorder.hpp"
 #include "engine/simulation/cycle_reader.hpp"
 #include "engine/simulation/splitting/tree_spread.hpp"
+#include "engine/simulation/tabled_path.hpp"
 #include "engine/simulation/transient_reader.hpp"
 #include "engine/statistics/interval.hpp"
 
@@ -19,22 +23,76 @@ std::size_t scores_an_outcome(const Task& task) {
     return 1 + task.varied_values.size() + task.options.distribution_points.size();
 }
 
+// A shorter run than either of these does not repay the making of a StateTable. Its paths are those that `trace` shows.
+constexpr double replications_before_table = 16'384;
+constexpr double events_before_table = 1e6;
+
+/// Made by the first thread that needs it.
+class SharedStateTable {
+public:
+    explicit SharedStateTable(std::optional<double> events_a_path)
+        : first_replication(static_cast<std::uint64_t>(
+              std::min(replications_before_table, 1 + events_before_table / events_a_path.value_or(0)))) {}
+
+    const StateTable* of(const Task& task) {
+        if (task.measures.size() > 1) return nullptr;
+        std::call_once(made_, [&] { table_ = StateTable::of(task.net, task.change, task.measures[0]); });
+        return table_ ? &*table_ : nullptr;
+    }
+
+    const std::uint64_t first_replication;
+
+private:
+    std::once_flag made_;
+    std::optional<StateTable> table_;
+};
+
 class TransientSampler final : public Sampler {
 public:
-    TransientSampler(const Task& task, const WarningRules& warning_rules, const PathHooks& hooks)
-        : task_(task), reader_(task.net, task.change, task.measures, hooks), recorder_(warning_rules, reader_.path()) {}
+    TransientSampler(const Task& task, const WarningRules& warning_rules, SharedStateTable& table,
+                     const PathHooks& hooks)
+        : task_(task),
+          hooks_(hooks),
+          shared_table_(table),
+          reader_(task.net, task.change, task.measures, hooks),
+          recorder_(warning_rules, reader_.path()) {}
 
     void sample(std::uint64_t seed, std::uint64_t replication, Tally& tally) override {
         const Random stream(seed, replication);
         recorder_.begin(replication, tally.statistics);
-        reader_.run(stream);
-        recorder_.end(reader_.path().events());
         ++tally.replications;
-        tally.events += reader_.path().events();
+        if (replication >= shared_table_.first_replication && !in_last_block && !recorder_.attentive &&
+            sample_by_table(stream, tally))
+            return;
+        reader_.run(stream);
+        add(reader_.outcomes(), reader_.path().events(), tally);
+        for (std::size_t m = 0; m + 1 < tally.counts.size(); ++m)
+            tally.counts[m] += reader_.missed_failure(m) ? 1U : 0U;
+        tally.counts.back() += reader_.path().clocks().random.moved_since(stream) ? 1U : 0U;
+    }
+
+private:
+    bool sample_by_table(const Random& stream, Tally& tally) {
+        if (!std::exchange(asked_for_table_, true) && hooks_.tracer == nullptr) {
+            if (const StateTable* table = shared_table_.of(task_)) tabled_path_.emplace(*table);
+        }
+        if (!tabled_path_) return false;
+        const auto [value, weight, events, cases] = tabled_path_->follow(stream, hooks_.stop);
+        if (value != 0 && !std::isfinite(value * weight))
+            throw ModelFault("a score is not a finite number; bring the biases closer to the true distributions");
+        recorder_.note_cases(cases);
+        add(std::array{TransientReader::Outcome{0, value, value != 0 ? weight : 0, {}}}, events, tally);
+        return true;
+    }
+
+    [[gnu::always_inline]] void add(std::span<const TransientReader::Outcome> outcomes, std::uint64_t events,
+                                    Tally& tally) {
+        recorder_.end(events);
+        tally.events += events;
         auto scores = tally.scores.begin();
         auto joint = tally.joint.begin();
         std::size_t outcome = 0;
-        for (const auto& [measure, value, weight, derivatives] : reader_.outcomes()) {
+        for (const auto& [measure, value, weight, derivatives] : outcomes) {
             recorder_.score(measure, outcome++, value, weight);
             const double score = value * weight;
             (scores++)->add(score);
@@ -44,13 +102,13 @@ public:
                 (scores++)->add(is_beyond(value, point) ? weight : 0);
             if (joint != tally.joint.end()) (joint++)->add(std::array{score, score * value});
         }
-        for (std::size_t m = 0; m + 1 < tally.counts.size(); ++m)
-            tally.counts[m] += reader_.missed_failure(m) ? 1U : 0U;
-        tally.counts.back() += reader_.path().clocks().random.moved_since(stream) ? 1U : 0U;
     }
 
-private:
     const Task& task_;
+    PathHooks hooks_;
+    SharedStateTable& shared_table_;
+    bool asked_for_table_ = false;
+    std::optional<TabledPath> tabled_path_;
     TransientReader reader_;
     Recorder recorder_;
 };
@@ -74,7 +132,8 @@ std::size_t outcome_count(const Task& task) {
 
 // The mean number of events in a plain path, from a short pilot; a path that is cut short is extrapolated.
 std::optional<double> plain_events(const Task& task, const PathHooks& hooks) {
-    // Only the reported gain over plain simulation depends on this, so a rough figure will do.
+    // Only the reported gain over plain simulation, and when a table is made, depend on this, so a rough figure will
+    // do.
     constexpr double most_paths = 32;
     constexpr double most_events = 10'000;
     double horizon = 0;
@@ -100,8 +159,12 @@ class TransientEstimator final : public Estimator {
 public:
     TransientEstimator(Task task, const PathHooks& hooks)
         : task_(std::move(task)),
-          warning_rules_(task_.warning_rules(outcome_count(task_),
-                                             task_.change != nullptr ? plain_events(task_, hooks) : std::nullopt)) {
+          plain_events_(task_.change != nullptr || task_.net.cases.size() <= StateTable::most_members
+                            ? plain_events(task_, hooks)
+                            : std::nullopt),
+          warning_rules_(
+              task_.warning_rules(outcome_count(task_), task_.change != nullptr ? plain_events_ : std::nullopt)),
+          table_(plain_events_) {
         if (task_.change == nullptr || task_.change->weighs_every_option()) return;
         for (const CompiledMeasure& measure : task_.measures) bounds_.emplace_back(task_.net, measure, hooks.stop);
     }
@@ -117,7 +180,7 @@ public:
     }
 
     [[nodiscard]] std::unique_ptr<Sampler> new_sampler(const PathHooks& hooks) const override {
-        return std::make_unique<TransientSampler>(task_, warning_rules_, hooks);
+        return std::make_unique<TransientSampler>(task_, warning_rules_, table_, hooks);
     }
 
     [[nodiscard]] std::vector<Result> results(const Tally& tally, double confidence) const override {
@@ -170,9 +233,11 @@ private:
     }
 
     Task task_;
+    std::optional<double> plain_events_;
     WarningRules warning_rules_;
     /// By measure; empty without a governor, or with one that leaves rare only what is shown to add little.
     std::vector<LowerBound> bounds_;
+    mutable SharedStateTable table_;
 };
 
 }  // namespace

@@ -24,7 +24,7 @@ BandElimination::BandElimination(const Rates& rates, const SolverLimits& limits)
         rates.for_each(state, [&](StateId target, double rate) { entries_[at(state, target)] = rate; });
     }
     for (std::size_t k = rates.size(); k-- > 0;) {
-        limits.heed_stop();
+        limits.note_work(band_.operations / rates.size());
         const std::size_t first = k - std::min(k, band_.below);
         const double* const row = &entries_[at(k, first)];
         const double leak = pivots_[k];

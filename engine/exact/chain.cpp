@@ -1,6 +1,6 @@
 #include "engine/exact/chain.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -12,11 +12,17 @@ namespace {
 // Allowances for each state that the limit permits; at the default limit they keep the solver within 2 GB.
 constexpr std::size_t transitions_a_state = 24;
 constexpr std::size_t marking_bytes_a_state = 160;
+// In nanoseconds, for following a transition.
+constexpr double work_of_way = 150;
+constexpr double work_of_place = 5;
 
 class ChainBuilder {
 public:
-    ChainBuilder(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits)
-        : net_(net), measure_(measure), limits_(limits), transitions_(net, measure, chain_.states) {}
+    ChainBuilder(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits,
+                 std::vector<AlikeParts> alike)
+        : net_(net), measure_(measure), limits_(limits), transitions_(net, measure, chain_.states) {
+        transitions_.space.restrict_to(whole_net(net), std::move(alike));
+    }
 
     Chain build(const std::function<bool(Marking&)>& expands) {
         try {
@@ -39,10 +45,11 @@ public:
 
 private:
     void check_limits() const {
-        limits_.heed_stop();
+        limits_.note_work(static_cast<double>(transitions_.ways.size() + 1) *
+                          (work_of_way + work_of_place * net_.place_slots));
         const std::size_t room = std::max(limits_.states, SolverLimits().states);
         const auto refuse = [&](std::size_t limit, std::string_view what) {
-            throw InputError(
+            throw ChainTooLarge(
                 fmt::format("the Markov chain of measure {} has more than {} {}; simulate it, or raise --max-states "
                             "if memory allows",
                             quote(measure_.name), limit, what),
@@ -56,6 +63,8 @@ private:
 
     void add_state(StateId state, const std::function<bool(Marking&)>& expands) {
         check_limits();
+        if (!std::ranges::all_of(transitions_.space.laws, [](const auto& law) { return law.stages.has_value(); }))
+            throw ModelFault(fmt::format("a time with more than {} stages cannot be solved", StateSpace::most_stages));
         transitions_.enter(state);
         failed_.push_back(transitions_.failed);
         chain_.boundary.push_back(expands && !expands(transitions_.marking));
@@ -148,8 +157,8 @@ void require_markovian(const Net& net, std::string_view what) {
 }
 
 Chain build_chain(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits,
-                  const std::function<bool(Marking&)>& expands) {
-    return ChainBuilder(net, measure, limits).build(expands);
+                  const std::function<bool(Marking&)>& expands, std::vector<AlikeParts> alike) {
+    return ChainBuilder(net, measure, limits, std::move(alike)).build(expands);
 }
 
 }  // namespace san

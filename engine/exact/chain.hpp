@@ -1,15 +1,16 @@
 #pragma once
 
-// Builds the continuous-time Markov chain of a net: its states are the reachable stable markings. A chain "leaks" when
-// it leaves all of its states for good, as it does by failing if the measure stops at failure.
+// Builds the continuous-time Markov chain of a net: its states are the reachable stable markings, each with the stages
+// of its phase-type clocks. A chain "leaks" when it leaves all of its states for good, as it does by failing if the
+// measure stops at failure.
 
 #include <cstdint>
 #include <functional>
 #include <span>
 #include <vector>
 
+#include "engine/net/alike/alike_parts.hpp"
 #include "engine/net/marking_store.hpp"
-#include "engine/net/measure.hpp"
 
 namespace san {
 
@@ -67,14 +68,19 @@ struct Chain {
 
 struct SolverLimits {
     StateId states = 2'000'000;
-    /// Called now and then; it may throw to stop the work.
-    std::function<void()> heed_stop = [] {};
+    /// Called now and then with about the nanoseconds of work since, counted and not timed. It may throw to stop.
+    std::function<void(double)> note_work = [](double /*work*/) {};
 };
 
-/// Throws InputError if the net is not Markovian or passes a limit, and ModelFault for a fault in a reachable marking.
-/// If `expands` is given, the states for which it is false get no transitions.
+/// The chain has passed a limit.
+struct ChainTooLarge : InputError {
+    using InputError::InputError;
+};
+
+/// For a net whose times are of phase type. Throws ChainTooLarge, and ModelFault for a fault in a reachable marking.
+/// If `expands` is given, the states for which it is false get no transitions. `alike` parts are only counted.
 Chain build_chain(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits,
-                  const std::function<bool(Marking&)>& expands = nullptr);
+                  const std::function<bool(Marking&)>& expands = nullptr, std::vector<AlikeParts> alike = {});
 
 /// Throws InputError if the net is not Markovian. The message names an activity, and `what` needs such a net.
 void require_markovian(const Net& net, std::string_view what);

@@ -20,16 +20,17 @@ using Graph = boost::compressed_sparse_row_graph<boost::directedS, boost::no_pro
 
 // The stationary probabilities are proportional to the mean times spent in each state between two visits to a reference
 // state. If that state is very unlikely the times overflow, and one that overflowed becomes the reference.
-double class_reward(const Chain& chain, const std::vector<StateId>& states, const SolverLimits& limits) {
-    if (states.size() == 1) return chain.rewards[states[0]];
+std::vector<double> shares_in_class(const Rates& rates, const std::vector<StateId>& states,
+                                    const SolverLimits& limits) {
+    if (states.size() == 1) return {1};
     for (std::size_t attempt = 0, reference = 0; attempt < most_reference_states; ++attempt) {
         std::vector<double> start(states.size());
         start[reference] = 1;
-        const std::vector<double> times = Occupancy(chain.rates.within(states, states[reference]), limits).from(start);
-        const double total = std::accumulate(times.begin(), times.end(), 0.0);
-        double reward = 0;
-        for (std::size_t i = 0; i < states.size(); ++i) reward += times[i] / total * chain.rewards[states[i]];
-        if (std::isfinite(total)) return reward;
+        std::vector<double> times = Occupancy(rates.within(states, states[reference]), limits).from(start);
+        if (const double total = std::accumulate(times.begin(), times.end(), 0.0); std::isfinite(total)) {
+            for (double& time : times) time /= total;
+            return times;
+        }
         const auto likelier = std::find_if(times.rbegin(), times.rend(), [](double time) { return !(time < 1e300); });
         reference = static_cast<std::size_t>(times.rend() - likelier) - 1;
     }
@@ -80,24 +81,32 @@ double reward_until_leak(Chain chain, const SolverLimits& limits) {
     return total;
 }
 
-double long_run_reward(const Chain& chain, const SolverLimits& limits) {
-    const Classes classes = classes_of(chain.rates);
-    if (classes.closed.size() == 1) return class_reward(chain, classes.closed[0], limits);
-    std::vector<double> entered = chain.initial;
-    std::vector<double> start;
-    for (const StateId state : classes.passing) start.push_back(chain.initial[state]);
-    const std::vector<double> times = Occupancy(chain.rates.within(classes.passing), limits).from(start);
-    for (std::size_t i = 0; i < times.size(); ++i) {
-        chain.rates.for_each(classes.passing[i],
-                             [&](StateId target, double rate) { entered[target] += times[i] * rate; });
+std::vector<double> long_run_shares(const Rates& rates, const std::vector<double>& initial,
+                                    const SolverLimits& limits) {
+    const Classes classes = classes_of(rates);
+    std::vector<double> entered = initial;
+    if (classes.closed.size() > 1 && !classes.passing.empty()) {
+        std::vector<double> start;
+        for (const StateId state : classes.passing) start.push_back(initial[state]);
+        const std::vector<double> times = Occupancy(rates.within(classes.passing), limits).from(start);
+        for (std::size_t i = 0; i < times.size(); ++i)
+            rates.for_each(classes.passing[i],
+                           [&](StateId target, double rate) { entered[target] += times[i] * rate; });
     }
-    double reward = 0;
+    std::vector<double> shares(rates.size());
     for (const std::vector<StateId>& states : classes.closed) {
         double chance = 0;
         for (const StateId state : states) chance += entered[state];
-        reward += chance * class_reward(chain, states, limits);
+        if (classes.closed.size() == 1) chance = 1;
+        const std::vector<double> within = shares_in_class(rates, states, limits);
+        for (std::size_t i = 0; i < states.size(); ++i) shares[states[i]] = chance * within[i];
     }
-    return reward;
+    return shares;
+}
+
+double long_run_reward(const Chain& chain, const SolverLimits& limits) {
+    const std::vector<double> shares = long_run_shares(chain.rates, chain.initial, limits);
+    return std::inner_product(shares.begin(), shares.end(), chain.rewards.begin(), 0.0);
 }
 
 }  // namespace san

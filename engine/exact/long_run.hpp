@@ -20,7 +20,10 @@ bool always_leaks(const Rates& rates);
 /// The mean total of the rewards, from the initial distribution. Infinite if the chain may never leak.
 double reward_until_leak(Chain chain, const SolverLimits& limits);
 
-/// The reward per unit time in the long run, averaged over the closed classes that the chain may end in.
+/// Each state's share of the time in the long run, averaged over the closed classes that the chain may end in.
+std::vector<double> long_run_shares(const Rates& rates, const std::vector<double>& initial, const SolverLimits& limits);
+
+/// The reward per unit time, by those shares.
 double long_run_reward(const Chain& chain, const SolverLimits& limits);
 
 }  // namespace san

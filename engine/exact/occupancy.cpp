@@ -1,6 +1,6 @@
 #include "engine/exact/occupancy.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -57,7 +57,7 @@ public:
 
 private:
     void sweep(std::vector<double>& held, std::vector<double>& pushed, std::optional<StateId> hub) {
-        limits_.heed_stop();
+        limits_.note_work(static_cast<double>(rates_.targets.size() + 4 * held.size()));
         --sweeps_left_;
         for (StateId state = 0; state < rates_.size(); ++state) {
             pushed[state] = state == hub || held[state] < negligible * 1e-15 ? 0 : pushed_share * held[state];

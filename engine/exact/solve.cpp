@@ -1,9 +1,11 @@
 #include "engine/exact/solve.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/exact/long_run.hpp"
+#include "engine/exact/parts/by_parts.hpp"
 #include "engine/exact/uniformization.hpp"
+#include "engine/net/alike/symmetry.hpp"
 
 namespace san {
 namespace {
@@ -14,6 +16,26 @@ using Kind = Measure::Kind;
 constexpr double most_operations_in_all = 1e11;
 // Squaring multiplies dense matrices, so its cost grows with the cube of the number of states.
 constexpr StateId most_states_to_square = 1200;
+// A chain of no more states is solved in a moment as it is.
+constexpr StateId most_states_to_list = 20'000;
+// Solving by parts gets about half a minute, and is held to the accuracy of the other methods.
+constexpr double most_work_by_parts = 3e10;
+constexpr double tolerance_by_parts = 1e-9;
+
+void require_phase_type(const Net& net, const CompiledMeasure& measure) {
+    for (ActivityId a = 0; a < net.timed_count(); ++a) {
+        const LawCode& law = net.timings[a].law;
+        if (is_of_phase_type(law)) continue;
+        throw InputError(
+            fmt::format("solving needs a Markovian model, with exponential, Erlang, hypoexponential or "
+                        "hyperexponential times, but activity {} has the {} distribution{}; simulate it instead",
+                        quote(net.details[a].name), describe(law.kind).name,
+                        law.shifted || law.fixed->shift() > 0 ? " with a shift" : ""),
+            net.details[a].position);
+    }
+    if (measure.kind == Kind::instant && !measure.impulses.empty())
+        require_markovian(net, "solving for an impulse at an instant");
+}
 
 TransientQuestion question_of(const CompiledMeasure& measure) {
     using Asked = TransientQuestion::Kind;
@@ -45,6 +67,30 @@ std::vector<double> values_of(Chain chain, const CompiledMeasure& measure, const
     return {measure.kind == Kind::steady_state ? reward : (reward > 0 ? 1 / reward : never)};
 }
 
+std::vector<Result> exact_results(const CompiledMeasure& measure, const PartsSolution& solution) {
+    std::vector<Result> results;
+    for (const double value : solution.values) {
+        Result result = result_for(measure, results.size());
+        result.method = "exact";
+        result.states = solution.states;
+        result.confidence = 1;
+        result.estimate = value == never ? infinite_mean(measure) : Estimate::exactly(value);
+        results.push_back(std::move(result));
+    }
+    return results;
+}
+
+std::vector<Result> solve_chain(Chain chain, const CompiledMeasure& measure, const SolverLimits& limits) {
+    const StateId states = chain.states.size();
+    const bool missed_failure = chain.missed_failure;
+    chain.states = {};
+    std::vector<Result> results = exact_results(measure, {values_of(std::move(chain), measure, limits), states});
+    for (Result& result : results) {
+        if (missed_failure) result.estimate.warnings.push_back(unstable_failure_warning());
+    }
+    return results;
+}
+
 }  // namespace
 
 std::optional<std::vector<double>> transient_values(const Chain& chain, const CompiledMeasure& measure,
@@ -65,27 +111,23 @@ std::optional<std::vector<double>> transient_values(const Chain& chain, const Co
 }
 
 std::vector<Result> solve_measure(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits) {
-    require_markovian(net, "solving");
+    require_phase_type(net, measure);
     CompiledMeasure earning = measure;
     if (measure.gathered) {
         earning.reward.formula = measure.gathered->reward;
         earning.impulses = measure.gathered->impulses;
     }
-    Chain chain = build_chain(net, earning, limits);
-    const StateId states = chain.states.size();
-    const bool missed_failure = chain.missed_failure;
-    chain.states = {};
-    std::vector<Result> results;
-    for (const double value : values_of(std::move(chain), measure, limits)) {
-        Result result = result_for(measure, results.size());
-        result.method = "exact";
-        result.states = states;
-        result.confidence = 1;
-        result.estimate = value == never ? infinite_mean(measure) : Estimate::exactly(value);
-        if (missed_failure) result.estimate.warnings.push_back(unstable_failure_warning());
-        results.push_back(std::move(result));
+    const SolverLimits small{std::min(limits.states, most_states_to_list), limits.note_work};
+    try {
+        return solve_chain(build_chain(net, earning, small), measure, limits);
+    } catch (const ChainTooLarge&) {
+        const std::optional<PartsSolution> by_parts =
+            solve_by_parts(net, measure, {tolerance_by_parts, most_work_by_parts, small});
+        if (by_parts && by_parts->states <= limits.states) return exact_results(measure, *by_parts);
     }
-    return results;
+    return solve_chain(
+        build_chain(net, earning, limits, nullptr, find_symmetric_parts(net, earning, [&] { limits.note_work(0); })),
+        measure, limits);
 }
 
 }  // namespace san

@@ -1,6 +1,7 @@
 #pragma once
 
-// Solves a measure of a Markovian net numerically: builds its chain and picks the method for the measure and the size.
+// Solves a measure numerically: builds the net's chain and picks the method for the measure and the size. A large net
+// is solved by its independent parts if it has any, and otherwise with its alike parts lumped.
 
 #include <vector>
 
@@ -9,7 +10,7 @@
 
 namespace san {
 
-/// One result for each of the measure's times. Throws InputError for a net that is not Markovian or is too large, and
+/// One result for each of the measure's times. Throws InputError for a net that has general times or is too large, and
 /// ModelFault for a fault in a reachable marking.
 std::vector<Result> solve_measure(const Net& net, const CompiledMeasure& measure, const SolverLimits& limits);
 

@@ -42,7 +42,7 @@ Stride stride_over(double time, const Eigen::MatrixXd& jumps, double pace, const
         stride.earned = jumps * stride.earned + more / pace * rewards;
     }
     for (int i = 0; i < squarings; ++i) {
-        limits.heed_stop();
+        limits.note_work(std::pow(jumps.rows(), 3));
         stride.earned += stride.moves * stride.earned;
         stride.moves = stride.moves * stride.moves;
         restore_sums(stride.moves);

@@ -1,7 +1,7 @@
 #pragma once
 
-// Lists the transitions out of one stable marking at a time, with their rates. A law that is not exponential is
-// replaced by an exponential, so that diagnostics can approximate any net by a Markov chain.
+// Lists the transitions out of one state at a time, with their rates. Unless the states hold the clocks, a law that is
+// not exponential is replaced by an exponential, so that diagnostics can approximate any net by a Markov chain.
 
 #include <vector>
 
@@ -15,6 +15,7 @@ public:
     struct Way {
         /// May be `absorbed`, or the marking itself.
         StateId to = 0;
+        /// Or the probability, for the completion of a general clock that the state holds.
         double rate = 0;
         /// The impulse reward of the timed activity.
         double impulse = 0;
@@ -31,6 +32,7 @@ public:
     void follow_all();
 
     Marking marking;
+    StateSpace space;
     VanishingResolver resolver;
     std::vector<Way> ways;
     /// Per unit time; for an MTBF, only the failures that a measure sees in unstable markings.
@@ -39,11 +41,10 @@ public:
     bool failed = false;
 
 private:
+    double rate_of_completion(ActivityId a);
     void follow(ActivityId a);
 
     const CompiledMeasure& measure_;
-    const MarkingStore& states_;
-    std::vector<double> places_;
     std::vector<double> cases_;
 };
 

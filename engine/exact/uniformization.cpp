@@ -48,7 +48,7 @@ public:
     std::optional<std::vector<double>> answers(double operations, const SolverLimits& limits) {
         const double cost = static_cast<double>(chain_.rates.targets.size() + 3 * now_.size() + 10);
         for (std::size_t check = 0; terms_.size() < most_jumps && operations > 0; operations -= cost) {
-            limits.heed_stop();
+            limits.note_work(cost);
             jump();
             if (terms_.size() < check) continue;
             check = terms_.size() + terms_.size() / 10 + 1;

@@ -1,16 +1,16 @@
 #include "engine/exact/vanishing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 
 namespace san {
 
-VanishingResolver::VanishingResolver(const CompiledMeasure& measure, Marking& marking, MarkingStore& states,
+VanishingResolver::VanishingResolver(const CompiledMeasure& measure, Marking& marking, StateSpace& space,
                                      StateId most_unstable)
     : measure_(measure),
       marking_(marking),
-      states_(states),
+      space_(space),
       most_unstable_(most_unstable),
       absorbs_(measure.kind == Measure::Kind::unreliability || measure.kind == Measure::Kind::mttf),
       counts_failures_(measure.kind == Measure::Kind::mtbf && measure.sees_unstable),
@@ -30,7 +30,7 @@ std::optional<StateId> VanishingResolver::destination() {
     ++markings_met;
     const bool stable = marking_.stable();
     if (absorbs_ && (stable || measure_.sees_unstable) && failed()) return absorbed;
-    if (stable) return states_.add(marking_.places());
+    if (stable) return space_.add();
     saw_failure_ = saw_failure_ || (absorbs_ && holds_if_defined(measure_.failed->formula, marking_));
     return std::nullopt;
 }
@@ -45,7 +45,7 @@ const Landing& VanishingResolver::resolve() {
     }
     unstable_.clear();
     involved_.clear();
-    unstable_.add(marking_.places());
+    unstable_.add(space_.places());
     nodes_.assign(1, {});
     for (StateId node = 0; node < unstable_.size(); ++node) expand(node);
     for (StateId node = unstable_.size(); node-- > 0;) eliminate(node);
@@ -61,7 +61,7 @@ void VanishingResolver::expand(StateId node) {
             fmt::format("instantaneous activities pass through more than {} markings in one instant", most_unstable_));
     }
     unstable_.get(node, places_);
-    marking_.assign(places_);
+    space_.put(places_);
     (void)marking_.stable();
     const std::vector<ActivityId> contenders(marking_.contenders().begin(), marking_.contenders().end());
     const std::span<const double> weights = marking_.weights(contenders);
@@ -80,12 +80,12 @@ void VanishingResolver::expand(StateId node) {
             if (const std::optional<StateId> state = destination()) {
                 nodes_[node].stable[*state] += chance;
             } else {
-                const StateId next = unstable_.add(marking_.places());
+                const StateId next = unstable_.add(space_.places());
                 nodes_.resize(unstable_.size());
                 nodes_[node].unstable[next] += chance;
                 nodes_[next].sources.insert(node);
             }
-            marking_.assign(places_);
+            space_.put(places_);
         }
     }
 }
@@ -103,7 +103,7 @@ void VanishingResolver::eliminate(StateId node) {
         std::vector<std::string> names;
         for (const ActivityId a : involved_) names.push_back(marking_.net().details[a].name);
         unstable_.get(node, places_);
-        marking_.assign(places_);
+        space_.put(places_);
         throw ModelFault(fmt::format("a zero-time loop among {} has no way out; add one, or make one of them timed",
                                      quoted_list(names)));
     }

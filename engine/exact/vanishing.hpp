@@ -7,8 +7,7 @@
 #include <set>
 #include <vector>
 
-#include "engine/net/marking_store.hpp"
-#include "engine/net/measure.hpp"
+#include "engine/exact/state_space.hpp"
 
 namespace san {
 
@@ -27,7 +26,7 @@ public:
     static constexpr StateId usual_limit = 200'000;
 
     /// More than `most_unstable` markings in one instant are a fault.
-    VanishingResolver(const CompiledMeasure& measure, Marking& marking, MarkingStore& states, StateId most_unstable);
+    VanishingResolver(const CompiledMeasure& measure, Marking& marking, StateSpace& space, StateId most_unstable);
 
     /// Resolves the current marking, and changes it in doing so. The result is valid until the next call.
     const Landing& resolve();
@@ -55,7 +54,7 @@ private:
 
     const CompiledMeasure& measure_;
     Marking& marking_;
-    MarkingStore& states_;
+    StateSpace& space_;
     StateId most_unstable_;
     bool absorbs_;
     bool counts_failures_;

@@ -1,7 +1,7 @@
 // The part of Emitter that translates local arrays. Each element is a variable of its own, and an index that is
 // computed finds it by a binary search.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/expression/emitter.hpp"
 #include "engine/expression/machine.hpp"

@@ -1,5 +1,5 @@
 // The part of Emitter that resolves names to the places they stand for: in arrays, in queues and inside submodels.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <span>

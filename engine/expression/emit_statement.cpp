@@ -1,6 +1,6 @@
 // The part of Emitter that checks statements and translates them to bytecode.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "engine/expression/emitter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,10 +1,9 @@
 #include "engine/expression/lexer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <utility>
 
 #include "engine/model/text.hpp"
@@ -100,7 +99,7 @@ Token Lexer::number() {
         }
     }
     Token token{Token::Kind::number, source_.substr(start, at_ - start), start};
-    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), token.value);
+    const auto [end, error] = read_decimal(digits, token.value);
     if (error == std::errc::result_out_of_range) {
         throw SyntaxError(start, fmt::format("{} is out of range: numbers go from 1e-308 to 1e308", quote(token.text)));
     }

@@ -9,6 +9,8 @@
 #include <cstddef>
 #include <cstdlib>
 #include <map>
+#include <optional>
+#include <utility>
 
 #include "engine/expression/machine.hpp"
 
@@ -16,6 +18,30 @@ namespace san {
 namespace {
 
 namespace x86 = asmjit::x86;
+using Xmm = std::remove_const_t<decltype(x86::xmm0)>;
+
+// Version 1.18 renamed every function.
+#if ASMJIT_LIBRARY_VERSION >= 0x011200
+asmjit::Label new_label(x86::Assembler& out) { return out.new_label(); }
+
+struct ErrorFlag final : asmjit::ErrorHandler {
+    explicit ErrorFlag(asmjit::CodeHolder& holder) { holder.set_error_handler(this); }
+    void handle_error(asmjit::Error /*error*/, const char* /*message*/, asmjit::BaseEmitter* /*origin*/) override {
+        raised = true;
+    }
+    bool raised = false;
+};
+#else
+asmjit::Label new_label(x86::Assembler& out) { return out.newLabel(); }
+
+struct ErrorFlag final : asmjit::ErrorHandler {
+    explicit ErrorFlag(asmjit::CodeHolder& holder) { holder.setErrorHandler(this); }
+    void handleError(asmjit::Error /*error*/, const char* /*message*/, asmjit::BaseEmitter* /*origin*/) override {
+        raised = true;
+    }
+    bool raised = false;
+};
+#endif
 
 // Beyond this the code would crowd the marking out of the cache.
 constexpr std::size_t most_native_instructions = 200'000;
@@ -47,7 +73,7 @@ public:
             }
             add(code_.instructions[at_]);
         }
-        const asmjit::Label leave = out_.newLabel();
+        const asmjit::Label leave = new_label(out_);
         out_.bind(leave);
         for (const x86::Gp& kept : {x86::r12, x86::rbp, x86::rbx}) out_.pop(kept);
         out_.ret();
@@ -66,7 +92,7 @@ private:
     static x86::Mem cell(Slot slot) { return x86::qword_ptr(x86::rbx, static_cast<std::int32_t>(8 * slot)); }
     asmjit::Label label(Labels& labels, Entry where) {
         const auto [found, is_new] = labels.try_emplace(where);
-        return is_new ? found->second = out_.newLabel() : found->second;
+        return is_new ? found->second = new_label(out_) : found->second;
     }
     asmjit::Label stop() { return label(stops_, at_); }
 
@@ -74,7 +100,7 @@ private:
         held_.reset();
         recent_ = {};
     }
-    [[nodiscard]] std::optional<x86::Xmm> register_of(Slot slot) const {
+    [[nodiscard]] std::optional<Xmm> register_of(Slot slot) const {
         for (std::uint32_t i = 0; i < recent_.size(); ++i) {
             if (recent_[i] == slot) return x86::xmm(first_recent_register + i);
         }
@@ -82,7 +108,7 @@ private:
     }
     void fetch(Slot slot) {
         if (std::exchange(held_, slot) == slot) return;
-        const std::optional<x86::Xmm> recent = register_of(slot);
+        const std::optional<Xmm> recent = register_of(slot);
         recent ? out_.movaps(x86::xmm0, *recent) : out_.movsd(x86::xmm0, cell(slot));
     }
     void keep(Slot target) {
@@ -126,7 +152,7 @@ private:
 
     void binary(asmjit::InstId operation, Slot first, Slot second, Slot target) {
         fetch(first);
-        const std::optional<x86::Xmm> recent = register_of(second);
+        const std::optional<Xmm> recent = register_of(second);
         recent ? out_.emit(operation, x86::xmm0, *recent) : out_.emit(operation, x86::xmm0, cell(second));
         keep(target);
     }
@@ -140,8 +166,8 @@ private:
 
     // Small whole numbers are dealt with here, and the rest by the host.
     void on_integers(const Instruction& i) {
-        const asmjit::Label other = out_.newLabel();
-        const asmjit::Label done = out_.newLabel();
+        const asmjit::Label other = new_label(out_);
+        const asmjit::Label done = new_label(out_);
         whole_into(x86::eax, i.a, other);
         if (i.op == Op::remainder) {
             whole_into(x86::ecx, i.b, other);
@@ -171,7 +197,7 @@ private:
         out_.ucomisd(x86::xmm0, cell(i.a));
         if (i.op == Op::jump_less) return (void)out_.ja(target);
         if (i.op == Op::jump_less_equal) return (void)out_.jae(target);
-        const asmjit::Label next = out_.newLabel();
+        const asmjit::Label next = new_label(out_);
         out_.jp(i.op == Op::jump_equal ? next : target);
         i.op == Op::jump_equal ? out_.je(target) : out_.jne(target);
         out_.bind(next);
@@ -229,13 +255,6 @@ private:
     Labels stops_;
 };
 
-struct ErrorFlag final : asmjit::ErrorHandler {
-    void handleError(asmjit::Error /*error*/, const char* /*message*/, asmjit::BaseEmitter* /*origin*/) override {
-        raised = true;
-    }
-    bool raised = false;
-};
-
 }  // namespace
 
 std::shared_ptr<const NativeCode> NativeCode::compile(const Bytecode& code) {
@@ -243,10 +262,9 @@ std::shared_ptr<const NativeCode> NativeCode::compile(const Bytecode& code) {
         std::getenv("SANRUN_PORTABLE") != nullptr)
         return nullptr;
     const auto runtime = std::make_shared<asmjit::JitRuntime>();
-    ErrorFlag error;
     asmjit::CodeHolder holder;
     holder.init(runtime->environment());
-    holder.setErrorHandler(&error);
+    ErrorFlag error(holder);
     x86::Assembler out(&holder);
     Translator translator(code, out);
     std::vector<std::pair<Entry, std::size_t>> offsets;
@@ -255,7 +273,7 @@ std::shared_ptr<const NativeCode> NativeCode::compile(const Bytecode& code) {
         offsets.emplace_back(entry, out.offset());
     }
     char* base = nullptr;
-    if (error.raised || runtime->add(&base, &holder) != asmjit::kErrorOk) return nullptr;
+    if (error.raised || runtime->add(&base, &holder) != asmjit::Error{}) return nullptr;
     auto native = std::make_shared<NativeCode>();
     native->owner_ = runtime;
     native->programs.resize(code.instructions.size());

@@ -1,6 +1,6 @@
 // Parses expressions and statements into the trees of syntax.hpp.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

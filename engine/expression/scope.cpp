@@ -1,6 +1,6 @@
 #include "engine/expression/scope.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/expression/lexer.hpp"
 

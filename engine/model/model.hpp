@@ -291,10 +291,10 @@ struct Annotation {
 };
 
 /// Each means what the command line's option of that name does.
-constexpr std::array<std::string_view, 20> study_options{
+constexpr std::array<std::string_view, 21> study_options{
     "measure",      "governor",   "set",        "time",   "method",      "precision",    "replications",
     "events",       "time-limit", "confidence", "seed",   "sensitivity", "distribution", "variance",
-    "how-it-fails", "cut-sets",   "hybrid-k",   "splits", "warm-up",     "max-states"};
+    "how-it-fails", "cut-sets",   "hybrid-k",   "splits", "long-runs",   "warm-up",      "max-states"};
 
 /// Options that are kept with the model, to be run by name.
 struct SavedStudy {

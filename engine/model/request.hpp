@@ -23,6 +23,9 @@ constexpr std::array<std::string_view, 9> method_names{"direct",       "dis",   
 
 constexpr std::string_view name_of(Method method) { return method_names[static_cast<std::size_t>(method)]; }
 
+constexpr std::uint32_t usual_long_runs = 16;
+constexpr std::uint32_t most_long_runs = 65'536;
+
 /// What is wanted besides a measure's mean, and the constants of the methods.
 struct EstimatorOptions {
     /// Parameters to take derivatives by.
@@ -41,6 +44,9 @@ struct EstimatorOptions {
     bool explain = false;
     /// Whether they list the minimal cut sets, and the importance of each part.
     bool cut_sets = false;
+    /// The long runs of batch means and A-cycles, and so the most cores that they can use. It does not follow the
+    /// cores, since the results would then too.
+    std::optional<std::uint32_t> long_runs = std::nullopt;
 };
 
 /// A run ends when the first of these is reached.

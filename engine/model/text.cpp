@@ -1,9 +1,11 @@
 #include "engine/model/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstdlib>
 
 namespace san {
 namespace {
@@ -30,7 +32,8 @@ void Position::advance(std::string_view passed) {
 
 std::string to_string(const Position& position) {
     std::string text = position.file ? *position.file : "";
-    if (position.line > 0) text += fmt::format("{}{}:{}", text.empty() ? "" : ":", position.line, position.column);
+    if (position.line > 0) text += fmt::format("{}{}", text.empty() ? "" : ":", position.line);
+    if (position.line > 0 && position.column > 0) text += fmt::format(":{}", position.column);
     return text;
 }
 
@@ -101,5 +104,47 @@ std::string quote(std::string_view text) {
 }
 
 std::string number_text(double value) { return fmt::format("{}", value == 0 ? 0.0 : value); }
+
+std::from_chars_result read_decimal(std::string_view text, double& value) {
+    std::size_t at = 0;
+    const auto skip = [&](std::string_view any) {
+        const bool found = at < text.size() && any.find(text[at]) != std::string_view::npos;
+        at += found ? 1 : 0;
+        return found;
+    };
+    const auto digits = [&] {
+        const std::size_t first = at;
+        at = std::min(text.find_first_not_of("0123456789", at), text.size());
+        return text.substr(first, at - first);
+    };
+    const bool is_negative = skip("-");
+    const std::string_view whole = digits();
+    const std::string_view fraction = skip(".") ? digits() : "";
+    if (whole.empty() && fraction.empty()) return {text.data(), std::errc::invalid_argument};
+    std::size_t end = at;
+    double exponent = 0;
+    if (skip("eE")) {
+        skip("+-");
+        if (!digits().empty()) {
+            exponent = std::strtod(std::string(text.substr(end + 1, at - end - 1)).c_str(), nullptr);
+            end = at;
+        }
+    }
+    // Without a decimal point, strtod reads the same in every locale.
+    constexpr double beyond_any_range = 1e15;
+    exponent = std::clamp(exponent, -beyond_any_range, beyond_any_range) - static_cast<double>(fraction.size());
+    const double size = std::strtod(fmt::format("{}{}e{:.0f}", whole, fraction, exponent).c_str(), nullptr);
+    const auto is_zero = [](std::string_view part) { return part.find_first_not_of('0') == std::string_view::npos; };
+    if (std::isinf(size) || (size == 0 && !(is_zero(whole) && is_zero(fraction))))
+        return {text.data() + end, std::errc::result_out_of_range};
+    value = is_negative ? -size : size;
+    return {text.data() + end, std::errc()};
+}
+
+std::optional<double> decimal_of(std::string_view text) {
+    double value = 0;
+    const auto [end, error] = read_decimal(text, value);
+    return error == std::errc() && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
+}
 
 }  // namespace san

@@ -2,8 +2,10 @@
 
 // Text from a model file with its source position, and helpers for putting names and numbers into messages.
 
+#include <charconv>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -64,5 +66,12 @@ std::string quote(std::string_view text);
 
 /// The shortest text that reads back as `value`, whatever the locale.
 std::string number_text(double value);
+
+/// Reads the decimal number that starts `text` as std::from_chars does, which libc++ lacks for doubles before
+/// version 20. "inf" and "nan" are no numbers here.
+std::from_chars_result read_decimal(std::string_view text, double& value);
+
+/// The value of `text`, if all of it is such a number.
+std::optional<double> decimal_of(std::string_view text);
 
 }  // namespace san

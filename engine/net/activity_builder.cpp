@@ -1,6 +1,6 @@
 #include "engine/net/activity_builder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

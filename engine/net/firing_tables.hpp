@@ -59,12 +59,28 @@ struct FiringTables {
         std::vector<Wake> wakes;
         std::vector<Slot> totals;
         PlaceType type = PlaceType::real;
+        /// Whether the net's circuit reads it, or it has a Sharing.
+        bool has_more = false;
+    };
+
+    /// Where many activities test one place, as those of all the parts test for an idle crew, a write must not wake
+    /// them all. Such a place is "shared", and its thresholds are here and not in its shape.
+    struct Sharing {
+        /// Activities that want exactly `level`, by level.
+        std::vector<Threshold> values;
+        /// Of these, an activity that fails its test of a place that is not shared is left asleep.
+        std::vector<Threshold> thresholds;
+        bool is_shared = false;
+        /// Of a place that is not shared: the activities that it may leave asleep.
+        std::vector<std::uint32_t> sleepers;
     };
 
     std::vector<Use> activities;
     std::vector<ActivityShape> activity_shapes;
     std::vector<Use> slots;
     std::vector<SlotShape> slot_shapes;
+    /// By slot; empty if no place is shared.
+    std::vector<Sharing> sharing;
     /// Every activity that may be enabled in the initial marking, and every observer.
     std::vector<Wake> initial_activities;
     std::vector<Wake> all_observers;

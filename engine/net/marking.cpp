@@ -1,6 +1,6 @@
 #include "engine/net/marking.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -11,6 +11,11 @@ Marking::Marking(const Net& net)
       own_memory_(net.code.memory),
       woken_{WorkList(net.timed_count()), WorkList(net.choices.size()), WorkList(net.observers.size())},
       written_(own_memory_.size()) {
+    if (!net.firing.sharing.empty()) {
+        asleep_[0].resize(net.timed_count() / 64 + 1);
+        asleep_[1].resize(net.choices.size() / 64 + 1);
+    }
+    if (net.circuit) circuit_.emplace(*net.circuit);
     reset();
     wake_initially_enabled();
 }
@@ -21,6 +26,8 @@ Marking::Marking(const Marking& other)
       own_memory_(other.memory_, other.memory_ + other.own_memory_.size()),
       woken_(other.woken_),
       written_(other.written_),
+      asleep_(other.asleep_),
+      circuit_(other.circuit_),
       ready_(other.ready_),
       version_(other.version_) {
     for (Slot slot = 0; other.memo_ && slot < own_memory_.size(); ++slot) written_.add(slot);
@@ -31,7 +38,7 @@ void Marking::keep_memo() {
     if (!memo_) return;
     for (const Net::Activity& activity : net_->activities) first_cases_.push_back(activity.cases.first);
     look_up();
-    if (is_known()) return;
+    if (is_known()) return circuit_.reset();
     memo_.reset();
     until_look_up_ = std::numeric_limits<std::uint64_t>::max();
 }
@@ -41,7 +48,10 @@ void Marking::reset() {
     for (WorkList& list : woken_) list.clear();
     wake(net_->firing.all_observers, 0);
     if (memo_) return arrive(memo_->at(0));
-    written_.drain([&](Slot slot) { memory_[slot] = net_->code.memory[slot]; });
+    written_.drain([&](Slot slot) {
+        memory_[slot] = net_->code.memory[slot];
+        if (slot_shapes_[slots_[slot].shape].has_more) note_change(slot);
+    });
     ++version_;
     ready_.clear();
 }
@@ -59,6 +69,62 @@ void Marking::leave_memo() {
     std::copy_n(memory_, own_memory_.size(), own_memory_.data());
     memory_ = own_memory_.data();
     number_ = MarkingMemo::none;
+}
+
+void Marking::note_change(Slot slot) {
+    if (circuit_) circuit_->note_change(slot);
+    if (asleep_[0].empty()) return;
+    for (const ActivityId a : net_->firing.sharing[slot].sleepers) {
+        const ActivityId number = a < timed_count_ ? a : a - timed_count_;
+        asleep_[a < timed_count_ ? 0 : 1][number / 64] &= ~(std::uint64_t{1} << (number % 64));
+    }
+}
+
+void Marking::wake_more(Slot slot, double old) {
+    note_change(slot);
+    if (asleep_[0].empty() || !net_->firing.sharing[slot].is_shared) return;
+    using Threshold = FiringTables::Threshold;
+    const FiringTables::Sharing& sharing = net_->firing.sharing[slot];
+    const auto [low, high] = std::minmax(old, memory_[slot]);
+    for (const double value : {low, high}) {
+        if (sharing.values.empty() || value < sharing.values.front().level || value > sharing.values.back().level)
+            continue;
+        // The values are whole numbers, and mostly all in a row.
+        auto found =
+            sharing.values.begin() +
+            std::min(std::ssize(sharing.values) - 1, static_cast<std::ptrdiff_t>(value - sharing.values.front().level));
+        if (found->level != value) found = std::ranges::lower_bound(sharing.values, value, {}, &Threshold::level);
+        if (found->level == value) wake(found->wakes, 0);
+    }
+    for (auto crossed = std::ranges::upper_bound(sharing.thresholds, low, {}, &Threshold::level);
+         crossed != sharing.thresholds.end() && crossed->level <= high; ++crossed) {
+        for (const FiringTables::Wake& some : crossed->wakes) wake_unless_asleep(some);
+    }
+}
+
+// The place whose test fails wakes the activity when that changes.
+void Marking::wake_unless_asleep(const FiringTables::Wake& some) {
+    const std::uint32_t word = some.first / 64;
+    std::uint64_t& asleep = asleep_[static_cast<std::size_t>(some.kind)][word];
+    const std::uint64_t concerned = some.bits << (some.first % 64);
+    const auto fails = [&](const Test& test) {
+        return (memory_[test.slot] < test.low || memory_[test.slot] > test.high) &&
+               !net_->firing.sharing[test.slot].is_shared;
+    };
+    // A memo changes the places unseen, so nothing stays asleep there.
+    std::uint64_t awake = memo_ ? concerned : concerned & ~asleep;
+    for (std::uint64_t bits = awake; bits != 0; bits &= bits - 1) {
+        const auto bit = static_cast<std::uint32_t>(std::countr_zero(bits));
+        const ActivityId a = 64 * word + bit + (some.kind == Watcher::timed ? 0 : timed_count_);
+        if (std::ranges::any_of(net_->activities[a].tests.of(net_->tests), fails)) awake ^= std::uint64_t{1} << bit;
+    }
+    if (!memo_) asleep |= concerned & ~awake;
+    if (awake != 0) woken(some.kind).add(64 * word, awake);
+}
+
+double Marking::run_by_circuit(const Formula& formula) {
+    const double* value = circuit_ ? circuit_->value_of(formula.program, memory_) : nullptr;
+    return value != nullptr ? *value : run(formula);
 }
 
 void Marking::look_up() {

@@ -62,7 +62,7 @@ public:
 
     [[gnu::always_inline]] double evaluate(const Formula& formula) {
         if (formula.program == no_program) return memory_[formula.result];
-        if (!is_known()) return run(formula);
+        if (!is_known()) return circuit_ ? run_by_circuit(formula) : run(formula);
         double& value = memory_[memo_->slot_of(formula.program)];
         return std::isnan(value) ? value = run(formula) : value;
     }
@@ -214,6 +214,7 @@ private:
             if ((old < threshold.level) != (value < threshold.level)) wake(threshold.wakes, base);
         }
         wake(cell.wakes, base);
+        if (cell.has_more) wake_more(slot, old);
         return cell;
     }
 
@@ -225,6 +226,10 @@ private:
 
     WorkList& woken(Watcher kind) { return woken_[static_cast<std::size_t>(kind)]; }
 
+    void wake_more(Slot slot, double old);
+    void wake_unless_asleep(const FiringTables::Wake& some);
+    void note_change(Slot slot);
+    double run_by_circuit(const Formula& formula);
     void fire_and_remember(ActivityId a, std::size_t chosen_case);
     void leave_memo();
     void look_up();
@@ -256,6 +261,10 @@ private:
 
     std::array<WorkList, 3> woken_;
     WorkList written_;
+    /// For timed and instantaneous activities, a bit for each that a shared place need not wake.
+    std::array<std::vector<std::uint64_t>, 2> asleep_;
+    /// Not beside a memo, which knows each formula's value anyway.
+    std::optional<CircuitState> circuit_;
     /// The enabled instantaneous activities, in order.
     std::vector<ActivityId> ready_;
     std::uint64_t version_ = 0;

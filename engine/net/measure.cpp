@@ -1,6 +1,6 @@
 #include "engine/net/measure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -71,6 +71,7 @@ CompiledMeasure compile_measure(const Measure& source, NetBuilder& builder) {
         CompiledExpression compiled =
             builder.compiler().expression(code, context.about(fmt::format("{} of {}", what, context.what)));
         append(measure.reads, compiled.reads);
+        builder.evaluates_often(compiled.formula);
         return compiled;
     };
 
@@ -94,6 +95,7 @@ CompiledMeasure compile_measure(const Measure& source, NetBuilder& builder) {
         measure.importance = builder.compiler()
                                  .expression(source.importance, context.about("the importance of " + context.what))
                                  .formula;
+        builder.evaluates_often(*measure.importance);
     }
     measure.never_negative = !measure.reward.may_be_negative;
     // An instant's reward is read when its time comes, so changes to its places need not wake the measure.

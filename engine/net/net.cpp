@@ -1,6 +1,6 @@
 #include "engine/net/net.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -13,6 +13,7 @@
 #include "engine/expression/compiler.hpp"
 #include "engine/net/firing_tables.hpp"
 #include "engine/net/range.hpp"
+#include "engine/net/symbolic/circuit.hpp"
 
 namespace san {
 
@@ -165,6 +166,8 @@ struct Net {
     std::vector<double> probabilities;
     std::vector<Move> moves;
 
+    /// Of the measures' formulas that are long; null if none is.
+    std::shared_ptr<const Circuit> circuit;
     FiringTables firing;
 };
 

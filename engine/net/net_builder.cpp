@@ -1,6 +1,6 @@
 #include "engine/net/net_builder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -208,6 +208,7 @@ Net NetBuilder::finish() {
     net_.totals = compiler_.totals();
     net_.code = std::move(compiler_.bytecode());
     net_.code.native = NativeCode::compile(net_.code);
+    net_.circuit = Circuit::of(net_, frequent_formulas_);
     net_.firing = make_firing_tables(net_);
     return std::move(net_);
 }

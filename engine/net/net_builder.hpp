@@ -37,6 +37,8 @@ public:
     LawCode law(const Distribution& distribution, const Context& context, std::vector<CompiledExpression>& parts);
 
     ObserverId add_observer(std::vector<Slot> reads);
+    /// The formula is evaluated at nearly every event, so it should cost only what has changed.
+    void evaluates_often(const Formula& formula) { frequent_formulas_.push_back(formula); }
     /// Has the activity examined again when any of these slots changes.
     void watch(ActivityId activity, const std::vector<Slot>& slots);
 
@@ -68,6 +70,7 @@ private:
     std::vector<Member> members_;
     /// The index into Net::kinds, keyed by the slots that the kind's count reads.
     std::map<std::vector<Slot>, std::uint32_t> kinds_;
+    std::vector<Formula> frequent_formulas_;
     Net net_;
 };
 

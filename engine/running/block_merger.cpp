@@ -1,6 +1,6 @@
 #include "engine/running/block_merger.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

@@ -1,10 +1,12 @@
 #include "engine/running/runner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>
 #include <condition_variable>
+#include <deque>
+#include <future>
 #include <mutex>
 #include <thread>
 #include <utility>
@@ -34,14 +36,16 @@ public:
         if (callbacks.keep) merger_.restore(callbacks.resume);
         merged_ = next_block_ = merger_.blocks_merged();
         resumed_ = handed_out_ = merger_.replications();
+        lanes_ = estimator.lane_count();
     }
 
     std::vector<Result> results() {
         if (!merger_.done()) {
-            std::vector<std::jthread> workers;
+            // Each waits for its thread when it is destroyed.
+            std::vector<std::future<void>> workers;
             const StopOnExit stop_on_exit{*this};
             for (unsigned i = 0; i < std::min<std::uint64_t>(settings_.threads, merger_.limit); ++i) {
-                workers.emplace_back([this] { work(); });
+                workers.push_back(std::async(std::launch::async, [this] { work(); }));
             }
             supervise();
         }
@@ -54,6 +58,15 @@ public:
 
 private:
     enum class End { none, budget, time, cancelled, hopeless };
+
+    /// A block that is yet to be sampled.
+    struct Assignment {
+        void transfer(Archive& archive) { archive(number, first, count); }
+
+        std::uint64_t number = 0;
+        std::uint64_t first = 0;
+        std::uint64_t count = 0;
+    };
 
     struct StopOnExit {
         Run& run;
@@ -80,27 +93,38 @@ private:
         room_.notify_all();
     }
 
-    // The processes of a team take blocks in turn. All blocks of one long run (a lane) go to the process that holds it.
+    [[nodiscard]] bool has_room() const {
+        return next_block_ <
+               merged_ + blocks_ahead_per_thread * settings_.threads * (team_ != nullptr ? 4 * team_->size() : 1);
+    }
+
+    // Every block of a lane goes to the process that holds the lane. Otherwise the leader hands blocks out as they are
+    // asked for, so that a slow process just does fewer.
+    [[nodiscard]] bool is_given_blocks() const { return !leads() && lanes_ == 0; }
+
     std::optional<Block> take_block() {
+        if (is_given_blocks()) {
+            const auto [number, first, count] = given_.front();
+            given_.pop_front();
+            return Block{number, first, count, {}};
+        }
         while (handed_out_ < merger_.limit) {
             const std::uint64_t number = next_block_++;
             const std::uint64_t count = std::min(merger_.block_size(handed_out_), merger_.limit - handed_out_);
             const std::uint64_t first = std::exchange(handed_out_, handed_out_ + count);
-            const std::uint64_t turn = estimator_.dependent_block_size() ? number % lane_count : number;
-            if (team_ == nullptr || turn % team_->size() == team_->rank()) return Block{number, first, count, {}};
+            if (team_ == nullptr || lanes_ == 0 || number % lanes_ % team_->size() == team_->rank())
+                return Block{number, first, count, {}};
         }
         return std::nullopt;
     }
 
     void work() {
-        if (team_ != nullptr && estimator_.dependent_block_size() && team_->rank() >= lane_count) return;
-        const std::uint64_t ahead =
-            blocks_ahead_per_thread * settings_.threads * (team_ != nullptr ? 4 * team_->size() : 1);
+        if (team_ != nullptr && lanes_ > 0 && team_->rank() >= lanes_) return;
         std::unique_lock lock(mutex_, std::defer_lock);
         try {
             const std::unique_ptr<Sampler> sampler = estimator_.new_sampler({&stop_});
             for (lock.lock();;) {
-                room_.wait(lock, [&] { return stop_ || next_block_ < merged_ + ahead; });
+                room_.wait(lock, [&] { return stop_ || (is_given_blocks() ? !given_.empty() : has_room()); });
                 std::optional<Block> block = stop_ ? std::nullopt : take_block();
                 if (!block) return;
                 lock.unlock();
@@ -117,6 +141,7 @@ private:
 
     void sample(Sampler& sampler, Block& block) const {
         block.tally = estimator_.empty_tally();
+        sampler.in_last_block = block.count < merger_.block_size(block.first);
         for (std::uint64_t replication = block.first; replication < block.first + block.count; ++replication) {
             if (stop_.load(std::memory_order_relaxed)) throw Interrupted();
             try {
@@ -174,34 +199,49 @@ private:
             end(End::hopeless);
     }
 
-    // The other processes send the leader their blocks, and learn how many it has merged. True once the run is over for
-    // all.
+    // The other processes send the leader their blocks and ask for more, enough to last two more exchanges at their
+    // present speed. They learn how many it has merged. True once the run is over for all.
     bool exchange(std::unique_lock<std::mutex>& lock) {
-        const std::string mine = to_bytes(end_, std::exchange(outbox_, {}));
+        const std::uint64_t stock = is_given_blocks() ? settings_.threads + 2 * outbox_.size() : 0;
+        const std::string mine =
+            to_bytes(end_, std::exchange(outbox_, {}), stock - std::min<std::uint64_t>(stock, given_.size()));
         lock.unlock();
         const std::vector<std::string> all = team_->gather(mine);
         lock.lock();
-        for (const std::string& member : all) {
-            End ended = End::none;
-            std::vector<std::string> blocks;
-            from_bytes(member, ended, blocks);
-            for (const std::string& bytes : blocks) {
-                Block block{0, 0, 0, estimator_.empty_tally()};
-                from_bytes(bytes, block);
-                enter(std::move(block));
-            }
-            if (ended != End::none) end(ended);
-        }
-        std::string news = to_bytes(end_, merged_);
+        std::vector<std::vector<Assignment>> assignments;
+        assignments.reserve(all.size());
+        for (const std::string& member : all) assignments.push_back(answer(member));
+        std::string news = to_bytes(end_, merged_, assignments);
         lock.unlock();
         news = team_->broadcast(std::move(news));
         lock.lock();
         End ended = End::none;
         std::uint64_t merged = 0;
-        from_bytes(news, ended, merged);
+        from_bytes(news, ended, merged, assignments);
         merged_ = std::max(merged_, merged);
+        std::ranges::copy(assignments.at(team_->rank()), std::back_inserter(given_));
         ended != End::none ? end(ended) : room_.notify_all();
         return ended != End::none;
+    }
+
+    std::vector<Assignment> answer(const std::string& member) {
+        End ended = End::none;
+        std::vector<std::string> blocks;
+        std::uint64_t wanted = 0;
+        from_bytes(member, ended, blocks, wanted);
+        for (const std::string& bytes : blocks) {
+            Block block{0, 0, 0, estimator_.empty_tally()};
+            from_bytes(bytes, block);
+            enter(std::move(block));
+        }
+        if (ended != End::none) end(ended);
+        std::vector<Assignment> assigned;
+        while (assigned.size() < wanted && has_room()) {
+            const std::optional<Block> block = take_block();
+            if (!block) break;
+            assigned.push_back({block->number, block->first, block->count});
+        }
+        return assigned;
     }
 
     [[nodiscard]] bool is_hopeless(const std::vector<Result>& results) const {
@@ -270,6 +310,9 @@ private:
     /// Counts of blocks.
     std::uint64_t next_block_ = 0;
     std::uint64_t merged_ = 0;
+    /// 0 if the blocks are independent.
+    std::size_t lanes_ = 0;
+    std::deque<Assignment> given_;
     std::vector<std::string> outbox_;
     std::exception_ptr failure_;
 };

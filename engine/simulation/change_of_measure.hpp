@@ -99,6 +99,11 @@ public:
     /// Called if ChangeOfMeasure::follows_rewards, with what the cycle has earned, and the rate at which it now earns.
     virtual void earning(double /*total*/, double /*rate*/) {}
 
+    // For a StateTable, if ChangeOfMeasure::has_untimed_states. `take_transition` is `observe` without the clocks.
+    [[nodiscard]] virtual std::size_t state_number() const { return 0; }
+    virtual void set_state(std::size_t /*number*/) {}
+    virtual void take_transition(const Completion* /*completion*/, Marking& /*marking*/) {}
+
     [[nodiscard]] virtual std::string_view state_name() const = 0;
 };
 
@@ -129,6 +134,9 @@ public:
     /// The stages of the activity's law, if its clock is to run through them one by one, each an exponential that can
     /// be biased by itself. Only for an activity that may be biased, with a fixed law that no varied parameter enters.
     [[nodiscard]] virtual const Stages* stages_of(ActivityId /*activity*/) const { return nullptr; }
+    /// Whether its biases follow from the marking and a numbered state, which only completions change, and it forces
+    /// nothing.
+    [[nodiscard]] virtual bool has_untimed_states() const { return false; }
     /// Whether its steering is to be asked for a Race at each event.
     [[nodiscard]] virtual bool reruns_races() const { return false; }
     /// Whether an activity or a case is rare under it only if it has been shown to add little to the measure.

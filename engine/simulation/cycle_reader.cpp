@@ -100,6 +100,30 @@ void CycleReader::observe() {
     });
 }
 
+void CycleReader::recall_cycles(std::span<Random> streams, std::span<KnownCycle> cycles) {
+    static const KnownCycle unbegun;
+    std::ranges::fill(cycles, unbegun);
+    if (cycle_start_ == nullptr) return;
+    const bool counts_failures = measure_.kind == Measure::Kind::mtbf;
+    path.chain()->follow_cycles(streams, [&](std::size_t number, EmbeddedChain::Winner winner, const auto& from,
+                                             const auto& to) {
+        KnownCycle& cycle = cycles[number];
+        cycle.totals[time] += from.mean_holding_time;
+        if (const double rate = from.reading.reward; rate != 0) {
+            cycle.totals[gain] += rate * from.mean_holding_time;
+            cycle.totals[squared_reward] += rate * rate * from.mean_holding_time;
+        }
+        // Without a branch on failure, which could not be predicted.
+        if (counts_failures)
+            cycle.totals[gain] += static_cast<int>(to.reading.failed) > static_cast<int>(from.reading.failed) ? 1 : 0;
+        cycle.ratio.multiply(winner.ratio);
+        cycle.activities |= std::uint64_t{1} << winner.activity;
+        ++cycle.events;
+        cycle.ends_failed = to.reading.failed;
+        cycle.ended = to.reading.ends_cycle;
+    });
+}
+
 void CycleReader::note_failed(bool failed) {
     if (failed && failed_ == false && measure_.kind == Measure::Kind::mtbf) ++totals[gain];
     failed_ = failed;

@@ -34,40 +34,17 @@ public:
     void keep_cycles(const std::vector<double>& cycle_start);
 
     struct KnownCycle {
-        double weight = 1;
+        std::array<double, time_above> totals = {};
+        LikelihoodRatio ratio;
         std::uint64_t events = 0;
         /// A bit for each activity that completed.
         std::uint64_t activities = 0;
         bool ends_failed = false;
+        /// False if one of its steps is not cached.
+        bool ended = false;
     };
-    /// Sets `totals` as a cycle on this stream would, bit for bit, if all its steps are cached. The path does not move.
-    [[gnu::always_inline]] std::optional<KnownCycle> recall_cycle(const Random& stream) {
-        if (cycle_start_ == nullptr) return std::nullopt;
-        KnownCycle cycle;
-        LikelihoodRatio ratio;
-        double held = 0;
-        double gained = 0;
-        double squared = 0;
-        const bool counts_failures = measure_.kind == Measure::Kind::mtbf;
-        const auto add = [&](EmbeddedChain::Winner winner, const auto& from, const auto& to) {
-            held += from.mean_holding_time;
-            if (const double rate = from.reading.reward; rate != 0) {
-                gained += rate * from.mean_holding_time;
-                squared += rate * rate * from.mean_holding_time;
-            }
-            if (counts_failures && to.reading.failed && !from.reading.failed) ++gained;
-            ratio.multiply(winner.ratio);
-            cycle.activities |= std::uint64_t{1} << winner.activity;
-            ++cycle.events;
-            cycle.ends_failed = to.reading.failed;
-        };
-        if (!path.chain()->follow_cycle(stream, add)) return std::nullopt;
-        totals[time] = held;
-        totals[gain] = gained;
-        totals[squared_reward] = squared;
-        cycle.weight = ratio.value();
-        return cycle.weight < never ? std::optional(cycle) : std::nullopt;
-    }
+    /// What a cycle on each of these streams would give, bit for bit. The path does not move, but the streams do.
+    void recall_cycles(std::span<Random> streams, std::span<KnownCycle> cycles);
 
     /// Tells the governor of paths from the initial marking that they end then.
     void set_horizon(double horizon) { horizon_ = horizon; }

@@ -1,5 +1,7 @@
 #include "engine/simulation/embedded_chain.hpp"
 
+#include <utility>
+
 namespace san {
 
 const EmbeddedChain::Row& EmbeddedChain::add(Marking& marking, const Clocks& clocks, Steering* steering) {

@@ -5,6 +5,7 @@
 // MarkingMemo, as a Walker alias table. Where each choice led is cached too, if nothing more was drawn on the way, so
 // that a whole cycle can be followed in the tables alone.
 
+#include <utility>
 #include <vector>
 
 #include "engine/simulation/clocks/clocks.hpp"
@@ -41,7 +42,8 @@ public:
     const Row& add(Marking& marking, const Clocks& clocks, Steering* steering);
 
     [[nodiscard]] Winner choose(const Row& row, std::uint64_t bits) {
-        const auto [cell, side] = locate(row, bits);
+        const auto [cell, fraction] = point_in(row, bits);
+        const std::size_t side = cells_[cell].side_of(fraction);
         open_ = {cell, side};
         return {cells_[cell].activities[side], cells_[cell].ratios[side]};
     }
@@ -53,22 +55,43 @@ public:
     /// Records that the last choice, or the start, has led to this marking.
     void close(const Marking& marking, bool steered, const Reading& reading);
 
-    /// Calls `visit(winner, from, to)` for each step of a cycle, as `choose` would take it. False if it comes to a step
-    /// that is not known, or is very long.
+    /// The most cycles that are followed together.
+    static constexpr std::size_t most_cycles = 32;
+
+    /// Follows a cycle on each stream as `choose` would, and calls `visit(cycle, winner, from, to)` for its steps. A
+    /// cycle is dropped if it comes to a step that is not known, or is very long. They take their steps in turns, so
+    /// that one need not wait for the cache while the others can go on.
     template <class Visitor>
-    [[gnu::always_inline]] bool follow_cycle(Random random, Visitor visit) const {
-        if (first_ == unknown) return false;
-        const Row* from = &rows_[first_];
-        for (std::uint32_t steps = 0; steps < most_steps && from->cells.count > 0; ++steps) {
-            const auto [number, side] = locate(*from, random());
-            const Cell& cell = cells_[number];
-            if (cell.next[side] == unknown) return false;
-            const Row* to = &rows_[cell.next[side]];
-            visit(Winner{cell.activities[side], cell.ratios[side]}, *from, *to);
-            if (to->reading.ends_cycle) return true;
-            from = to;
+    [[gnu::always_inline]] void follow_cycles(std::span<Random> streams, Visitor visit) const {
+        struct Position {
+            std::uint16_t cycle = 0;
+            RowId row = 0;
+            std::uint32_t cell = 0;
+            std::uint64_t fraction = 0;
+        };
+        const Row* const rows = rows_.data();
+        const Cell* const cells = cells_.data();
+        std::array<Position, most_cycles> going;
+        std::size_t count = first_ != unknown && rows[first_].cells.count > 0 ? streams.size() : 0;
+        for (std::size_t i = 0; i < count; ++i) going[i] = {static_cast<std::uint16_t>(i), first_};
+        for (std::uint32_t steps = 0; steps < most_steps && count > 0; ++steps) {
+            for (Position& at : std::span(going).first(count)) {
+                std::tie(at.cell, at.fraction) = point_in(rows[at.row], streams[at.cycle]());
+                prefetch(&cells[at.cell]);
+            }
+            for (const auto [cycle, row, number, fraction] : std::span(going).first(std::exchange(count, 0))) {
+                const Cell& cell = cells[number];
+                const std::size_t side = cell.side_of(fraction);
+                const RowId next = cell.next[side];
+                if (next == unknown) continue;
+                const Row to = rows[next];
+                visit(cycle, Winner{cell.activities[side], cell.ratios[side]}, rows[row], to);
+                going[count].cycle = cycle;
+                going[count].row = next;
+                count +=
+                    static_cast<std::size_t>(!to.reading.ends_cycle) & static_cast<std::size_t>(to.cells.count > 0);
+            }
         }
-        return false;
     }
 
 private:
@@ -76,13 +99,15 @@ private:
     static constexpr RowId unknown = 0xffff;
     static constexpr std::uint32_t start = ~std::uint32_t{0};
     /// A longer cycle is left to the path, which can be interrupted.
-    static constexpr std::uint32_t most_steps = 1U << 22U;
+    static constexpr std::uint32_t most_steps = 1U << 18U;
 
     /// A cell's number, and one of its sides.
     using Choice = std::pair<std::uint32_t, std::size_t>;
 
     /// A cell of an alias table holds two winners; the first has probability threshold / 2^64 within it.
     struct alignas(32) Cell {
+        [[nodiscard]] std::size_t side_of(std::uint64_t fraction) const { return fraction >= threshold ? 1 : 0; }
+
         std::uint64_t threshold = 0;
         std::array<double, 2> ratios{1, 1};
         std::array<std::uint16_t, 2> activities{};
@@ -90,10 +115,9 @@ private:
     };
 
     // The random bits are a fraction: times the count, its whole part picks the cell and the rest the side.
-    [[nodiscard]] Choice locate(const Row& row, std::uint64_t bits) const {
+    static std::pair<std::uint32_t, std::uint64_t> point_in(const Row& row, std::uint64_t bits) {
         __extension__ const auto point = static_cast<unsigned __int128>(bits) * row.cells.count;
-        const std::uint32_t number = row.cells.first + static_cast<std::uint32_t>(point >> 64U);
-        return {number, static_cast<std::size_t>(static_cast<std::uint64_t>(point) >= cells_[number].threshold)};
+        return {row.cells.first + static_cast<std::uint32_t>(point >> 64U), static_cast<std::uint64_t>(point)};
     }
 
     static std::size_t index_of(const Marking& marking, bool steered) {

@@ -1,6 +1,6 @@
 #include "engine/simulation/force_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

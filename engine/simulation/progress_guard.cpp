@@ -1,6 +1,6 @@
 #include "engine/simulation/progress_guard.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <set>

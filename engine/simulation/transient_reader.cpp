@@ -1,6 +1,6 @@
 #include "engine/simulation/transient_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

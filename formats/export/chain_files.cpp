@@ -1,6 +1,7 @@
 #include "formats/export/chain_files.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <limits>

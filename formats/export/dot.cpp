@@ -1,6 +1,6 @@
 // Writes a model as a drawing in Graphviz's DOT language.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

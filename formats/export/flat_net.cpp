@@ -6,6 +6,7 @@
 #include <array>
 #include <charconv>
 #include <limits>
+#include <utility>
 
 #include "engine/net/marking.hpp"
 #include "formats/import/petri_net.hpp"

@@ -1,14 +1,14 @@
 #include "formats/export/jani.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
 #include "engine/exact/chain.hpp"
 #include "engine/expression/machine.hpp"
 #include "engine/net/measure.hpp"
+#include "engine/net/symbolic/symbolic_net.hpp"
 #include "formats/export/foreign_names.hpp"
-#include "formats/export/symbolic.hpp"
 
 namespace san {
 namespace {
@@ -130,6 +130,8 @@ private:
             {Op::add, "+"},        {Op::subtract, "-"}, {Op::multiply, "*"},  {Op::divide, "/"},  {Op::less, "<"},
             {Op::less_equal, "≤"}, {Op::equal, "="},    {Op::not_equal, "≠"}, {Op::min, "min"},   {Op::max, "max"},
             {Op::power, "pow"},    {Op::abs, "abs"},    {Op::floor, "floor"}, {Op::ceil, "ceil"}, {Op::trunc, "trc"}};
+        if ((node.op >= Op::bit_and && node.op <= Op::shift_right) || node.op == Op::as_float || node.op == Op::gamma)
+            throw Misfit{"JANI has no bit operations, float or gamma"};
         Json a = value(node.operands[0]);
         if (node.op == Op::sqrt) return binary("pow", std::move(a), 0.5);
         if (node.op == Op::exp) return binary("pow", std::exp(1.0), std::move(a));

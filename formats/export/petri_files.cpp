@@ -1,5 +1,5 @@
 // Writes a plain Petri net as GreatSPN's project file or as PNML.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

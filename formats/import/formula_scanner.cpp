@@ -1,9 +1,8 @@
 #include "formats/import/formula_scanner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 
 namespace san {
 namespace {
@@ -66,7 +65,7 @@ std::string_view FormulaScanner::word() {
 std::optional<double> FormulaScanner::number() {
     if (at_end() || (!is_ascii_digit(source_[offset_]) && source_[offset_] != '.')) return std::nullopt;
     double value = 0;
-    const auto [end, error] = std::from_chars(source_.data() + offset_, source_.data() + source_.size(), value);
+    const auto [end, error] = read_decimal(std::string_view(source_).substr(offset_), value);
     if (error != std::errc()) refuse_unexpected("a number from 1e-308 to 1e308");
     offset_ = static_cast<std::size_t>(end - source_.data());
     return value;

@@ -106,6 +106,11 @@ std::optional<Model> import_from_project(const fs::path& path, std::string bytes
     return import_mobius(files, options, problems);
 }
 
+// With a part refused, the rest would mean something else.
+std::optional<Model> if_whole(std::optional<Model> model, const Problems& problems) {
+    return problems.has_errors() ? std::nullopt : std::move(model);
+}
+
 }  // namespace
 
 bool is_foreign(const fs::path& path) {
@@ -134,29 +139,35 @@ std::optional<Model> import_text(std::string_view bytes, const std::string& file
     });
 }
 
-std::optional<Model> read_any_model(const fs::path& path, const ImportOptions& options, Problems& problems) {
-    // With a part refused, the rest would mean something else.
-    const auto whole = [&](std::optional<Model> model) {
-        return problems.has_errors() ? std::nullopt : std::move(model);
-    };
-    std::error_code unknown;
-    const bool is_project = fs::is_directory(path / "Atomic", unknown);
-    std::string bytes = is_project ? "" : read_file(path);
-    const FileKind kind = is_project ? FileKind::mobius : kind_of(bytes);
-    if (!advice_on(kind).empty()) throw InputError(std::string(advice_on(kind)), start_of(path.string()));
+std::optional<Model> read_any_text(std::string_view bytes, const std::string& file, const ImportOptions& options,
+                                   Problems& problems) {
+    const FileKind kind = kind_of(bytes);
+    if (!advice_on(kind).empty()) throw InputError(std::string(advice_on(kind)), start_of(file));
+    if (kind == FileKind::mobius) throw InputError("a Möbius model is a project of several files; open its folder");
     if (kind != FileKind::text) refuse_options_but(options, false, false);
-    if (is_project) return whole(import_mobius(files_of_project(path), options, problems));
-    if (kind == FileKind::mobius) return whole(import_from_project(path, std::move(bytes), options, problems));
     if (options.experiment) throw InputError("only a Möbius study has experiments; use --set instead");
-    if (kind == FileKind::text) return whole(import_text(bytes, path.string(), options, problems));
+    if (kind == FileKind::text) return if_whole(import_text(bytes, file, options, problems), problems);
     if (kind == FileKind::ours) {
-        std::optional<Model> model = read_model(bytes, path.string(), problems);
+        std::optional<Model> model = read_model(bytes, file, problems);
         if (model && options.part) throw InputError("--part is for other tools' files; this one holds one model");
         return model;
     }
-    const std::optional<XmlDocument> document = parse_xml(bytes, path.string(), problems);
+    const std::optional<XmlDocument> document = parse_xml(bytes, file, problems);
     if (!document || problems.has_errors()) return std::nullopt;
-    return whole((kind == FileKind::pnpro ? import_pnpro : import_pnml)(document->root, options, problems));
+    return if_whole((kind == FileKind::pnpro ? import_pnpro : import_pnml)(document->root, options, problems),
+                    problems);
+}
+
+std::optional<Model> read_any_model(const fs::path& path, const ImportOptions& options, Problems& problems) {
+    std::error_code unknown;
+    const bool is_project = fs::is_directory(path / "Atomic", unknown);
+    std::string bytes = is_project ? "" : read_file(path);
+    if (!is_project && kind_of(bytes) != FileKind::mobius)
+        return read_any_text(bytes, path.string(), options, problems);
+    refuse_options_but(options, false, false);
+    return if_whole(is_project ? import_mobius(files_of_project(path), options, problems)
+                               : import_from_project(path, std::move(bytes), options, problems),
+                    problems);
 }
 
 }  // namespace san

@@ -49,6 +49,10 @@ bool is_foreign(const std::filesystem::path& path);
 std::optional<Model> read_any_model(const std::filesystem::path& path, const ImportOptions& options,
                                     Problems& problems);
 
+/// The same for the bytes of one file, which is no part of a Möbius project.
+std::optional<Model> read_any_text(std::string_view bytes, const std::string& file, const ImportOptions& options,
+                                   Problems& problems);
+
 std::optional<Model> import_pnpro(const XmlElement& root, const ImportOptions& options, Problems& problems);
 std::optional<Model> import_pnml(const XmlElement& root, const ImportOptions& options, Problems& problems);
 

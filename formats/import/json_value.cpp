@@ -1,8 +1,10 @@
 #include "formats/import/json_value.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+
+#include <utility>
 
 #include "engine/expression/lexer.hpp"
 #include "engine/model/text.hpp"

@@ -1,6 +1,6 @@
 #include "formats/import/left_out.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,9 +1,9 @@
 #include "formats/import/petri_net.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 namespace san {
@@ -165,13 +165,7 @@ const XmlElement* child_of(const XmlElement& element, std::string_view name) {
     return found == element.children.end() ? nullptr : &*found;
 }
 
-std::optional<double> plain_number(std::string_view text) {
-    text = trim(text);
-    double value = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    return error == std::errc() && end == text.data() + text.size() && std::isfinite(value) ? std::optional(value)
-                                                                                            : std::nullopt;
-}
+std::optional<double> plain_number(std::string_view text) { return decimal_of(trim(text)); }
 
 std::optional<Point> point_of(const XmlElement& element, double scale) {
     const std::optional<double> x = plain_number(attribute_of(element, "x").value);

@@ -1,6 +1,6 @@
 #include "formats/import/vocabulary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

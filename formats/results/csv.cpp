@@ -1,9 +1,8 @@
 #include "formats/results/csv.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "formats/encoding.hpp"
@@ -115,10 +114,7 @@ double csv_number(const Text& cell, const CsvFile& file) {
     if (percent) text.pop_back();
     const bool has_comma = text.find(',') != std::string::npos;
     if (has_comma && file.separator != ',' && !may_group_thousands(text)) replace_all(text, ",", ".");
-    double value = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error == std::errc() && end == text.data() + text.size() && std::isfinite(value))
-        return percent ? value / 100 : value;
+    if (const std::optional<double> value = decimal_of(text)) return percent ? *value / 100 : *value;
     throw InputError(fmt::format("{} is {}; write it with a decimal point and no thousands separator, as in 1234.5",
                                  quote(cell.value), has_comma ? "ambiguous as a number" : "not a number"),
                      cell.position);

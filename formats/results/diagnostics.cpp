@@ -1,6 +1,7 @@
 #include "formats/results/diagnostics.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "engine/statistics/tail.hpp"
 

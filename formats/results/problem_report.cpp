@@ -1,6 +1,6 @@
 #include "formats/results/problem_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "formats/results/table.hpp"
 

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <map>
 
 #include "formats/results/diagnostics.hpp"
@@ -24,14 +23,14 @@ std::string_view what_it_does(std::string_view strategy) {
          "learnt from failing paths how much to hasten each family of activities, and steered the paths by that"},
         {"table+rules",
          "steered the paths by the chance of failing from the likeliest markings, and by learnt factors beyond those"},
+        {"solved", "solved the model numerically, which was quicker than simulating it"},
         {"splitting", "left the rates as they are, and split a path into copies whenever it came nearer to failure"}};
     const auto found = sentences.find(strategy);
     return found != sentences.end() ? found->second : "";
 }
 
 double leading_number(std::string_view text, double otherwise) {
-    text = trim(text);
-    std::from_chars(text.data(), text.data() + text.size(), otherwise);
+    read_decimal(trim(text), otherwise);
     return otherwise;
 }
 

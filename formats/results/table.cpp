@@ -1,6 +1,7 @@
 #include "formats/results/table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "formats/results/trace_report.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 #include <utility>

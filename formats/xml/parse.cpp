@@ -1,10 +1,11 @@
 // Parses XML with pugixml into the tree of element.hpp, and reports what is not well-formed.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cstdint>
 #include <cstring>
 #include <pugixml.hpp>
 #include <set>

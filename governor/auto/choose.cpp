@@ -1,9 +1,11 @@
 #include "governor/auto/choose.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
+#include "engine/exact/state_space.hpp"
 #include "governor/auto/rules/cross_entropy.hpp"
 #include "governor/auto/table/table_search.hpp"
 
@@ -28,6 +30,9 @@ constexpr double work_of_event = 4;
 // The budgets of a governed pilot and of a stage of cross-entropy, which bound the delay before the run starts.
 constexpr double work_a_pilot = 6e6;
 constexpr double work_a_stage = 4e6;
+// Cross-entropy takes about so many stages, and learns nothing from shorter ones than these.
+constexpr double usual_stages = 10;
+constexpr double fewest_events_a_stage = 2000;
 // A relative variance v needs about 40,000 v paths for 1% at 95% confidence. Below the first of these a table is not
 // refined further, and below the second no other strategy is tried.
 constexpr double variance_to_stop_refining = 2;
@@ -40,6 +45,8 @@ constexpr double penalty_if_unreliable = 10;
 constexpr double long_path_events = 30;
 // A reward that is often earned still needs a governor if this share of its mean comes from rare markings.
 constexpr double rare_share = 0.05;
+// An outage is very long if it takes this many times the events of a whole plain cycle.
+constexpr double cycles_a_long_outage = 100;
 // The search is repeated with corrected stand-in rates. These limit its cost: the tables built, and their edges in all.
 constexpr int most_tables = 5;
 constexpr std::size_t most_edges_again = 300'000;
@@ -84,7 +91,7 @@ struct Candidate {
     double work_an_event = work_of_event;
     /// Whether its table predicts a far larger mean than the pilot found.
     bool overestimates = false;
-    /// Whether its table has stand-in rates, and does only moderately well on long paths.
+    /// Whether its table has stand-in rates, and does only moderately well on long paths or rests on a few.
     bool degenerates = false;
 };
 
@@ -94,7 +101,7 @@ public:
         : task_(task),
           method_(method),
           goal_(std::make_shared<Goal>(task.net, task.measures[0], horizon)),
-          setup_{task.net, *goal_, nullptr, false, seed, hooks, 0, task.start} {}
+          setup_{task.net, *goal_, nullptr, false, seed, hooks, 0, task.start, task.threads} {}
 
     Choice choose(const std::function<bool()>& has_alternative) {
         has_alternative_ = has_alternative;
@@ -106,6 +113,16 @@ public:
             choice_.guide = guide_being_tried_;
         }
         if (choice_.guide) choice_.guide->searched = true;
+        return std::move(choice_);
+    }
+
+    Choice choose_rules(double most_work) {
+        const double events = std::min(work_a_stage, most_work / usual_stages) / work_of_governed_event();
+        if (events < fewest_events_a_stage || (goal_->horizon == never && !find_cycles())) return {};
+        if (std::shared_ptr<const Rules> rules = learn_rules(setup_, goal_, events)) {
+            choice_.guide = Guide{goal_, nullptr, std::move(rules), {}, {}};
+            choice_.guide->searched = true;
+        }
         return std::move(choice_);
     }
 
@@ -156,8 +173,14 @@ private:
         candidates_.back().overestimates = governor.expectation(task_.net).is_far_above(pilot.scores.mean());
         candidates_.back().degenerates =
             !is_exact(*candidates_.back().guide, task_.net) && candidates_.back().guide->table &&
-            pilot.relative_variance() > variance_to_stop_refining && pilot.events > long_path_events * pilot.paths();
+            pilot.relative_variance() > variance_to_stop_refining &&
+            (pilot.events > long_path_events * pilot.paths() || pilot.scores.effective_size() < least_hits);
         return pilot.scores.hits() < least_hits ? never : pilot.relative_variance();
+    }
+
+    // Nothing else can be judged by its pilot where a mission has too many events for one.
+    [[nodiscard]] bool may_have_exact_table() const {
+        return goal_->horizon < never && std::ranges::all_of(task_.net.timings, is_of_phase_type, &Net::Timing::law);
     }
 
     void compare() {
@@ -166,15 +189,18 @@ private:
         const bool common =
             plain.hit_share() >= common_share || (hits >= least_hits && plain.events <= few_events_a_hit * hits);
         choice_.common = common && !has_rare_part();
-        if (plain.paths() == 0 || choice_.common) return;
+        if (choice_.common || (plain.paths() == 0 && !may_have_exact_table())) return;
         candidates_.push_back({std::nullopt, plain});
         try {
             try_guides(plain.passings / (plain.passings + plain.endings + 1));
         } catch (const Interrupted&) {
             if (candidates_.back().pilot.scores.hits() < least_hits || !candidates_.back().guide) throw;
         }
+        if (plain.paths() == 0 && !candidates_.back().guide) return;
         const Candidate& best = cheapest();
+        choice_.exact = best.guide && is_closed(*best.guide) && is_exact(*best.guide, task_.net);
         choice_.guide = best.guide;
+        choice_.path_cost = best.work_an_event * best.pilot.events / (best.pilot.paths() + 1);
         choice_.relative_variance = best.pilot.relative_variance();
         // The stride is set so that about as much work goes into the plain cycles as into those split off them.
         const double plain_cycle = plain.events / plain.paths() / 2;
@@ -208,6 +234,7 @@ private:
     double try_tables(Guide& guide, double continue_probability) {
         if (is_exact(guide, task_.net)) return try_out(guide, paths_a_short_pilot);
         double least = try_out(guide);
+        if (has_long_outages()) return least;
         std::size_t edges = guide.table->graph.edges.size();
         for (int round = 1; round < most_tables && edges < most_edges_again; ++round) {
             const bool overestimates = candidates_.back().overestimates;
@@ -216,6 +243,7 @@ private:
             if (!is_closed(next)) break;
             edges += next.table->graph.edges.size();
             const double variance = try_out(next);
+            if (has_long_outages()) return std::min(least, variance);
             if (overestimates && !candidates_.back().overestimates) least = never;
             if (variance <= least) guide = next;
             const bool settled =
@@ -234,10 +262,27 @@ private:
         return found_alternative_;
     }
 
+    // A table draws outages about in proportion to their share of the mean, however rare they are.
+    [[nodiscard]] bool has_long_outages() const {
+        const Pilot& plain = candidates_.front().pilot;
+        const Pilot& steered = candidates_.back().pilot;
+        return goal_->accumulates() &&
+               steered.earning_events / (steered.paths() + 1) > cycles_a_long_outage * plain.events / plain.paths();
+    }
+
     void try_guides(double continue_probability) {
         Guide guide = search(continue_probability);
         const bool closed = is_closed(guide);
-        if (closed && try_tables(guide, continue_probability) < variance_to_accept && !cheapest().degenerates) return;
+        const bool exact = closed && is_exact(guide, task_.net);
+        if (!exact && candidates_.front().pilot.paths() == 0) return;
+        const double variance = closed ? try_tables(guide, continue_probability) : never;
+        choice_.long_outages = closed && has_long_outages();
+        if (choice_.long_outages || (exact && candidates_.back().pilot.paths() < least_hits)) {
+            // The paths that matter are long, and any rival would seem cheaper just by missing them.
+            candidates_.erase(candidates_.begin(), candidates_.end() - 1);
+            return;
+        }
+        if (variance < variance_to_accept && !cheapest().degenerates) return;
         if (has_alternative()) return;
         guide_being_tried_ =
             Guide{goal_, nullptr, std::make_shared<Rules>(task_.net, *goal_, task_.net.initial_marking()), {}, 0};
@@ -316,6 +361,10 @@ bool can_be_guided(Measure::Kind kind, std::optional<Method> method) {
 Choice choose_guide(const Task& task, double time, std::optional<Method> method, std::uint64_t seed,
                     const PathHooks& hooks, const std::function<bool()>& has_alternative) {
     return time > 0 ? Chooser(task, time, method, seed, hooks).choose(has_alternative) : Choice();
+}
+
+Choice choose_rules(const Task& task, double time, double most_work, const PathHooks& hooks) {
+    return Chooser(task, time, std::nullopt, 0, hooks).choose_rules(most_work);
 }
 
 }  // namespace san

@@ -28,9 +28,15 @@ struct Choice {
     double relative_variance = never;
     /// The work for a relative variance of 1; a plain event is about four units.
     double cost = never;
+    /// The work of one path.
+    double path_cost = 0;
     /// Whether its table has stand-in rates and scores that vary much. Part of the mean may then lie in scores that are
     /// too rare for a pilot, or a short run, to meet.
     bool doubtful = false;
+    /// Whether its table lists all that matters, with the true rates. It has then lost no way to fail.
+    bool exact = false;
+    /// Whether a table showed that much of a reward comes from very long outages, which other strategies hardly meet.
+    bool long_outages = false;
     std::vector<Warning> warnings;
     /// Whether plain pilot runs met the goal often.
     bool common = false;
@@ -48,5 +54,8 @@ bool can_be_guided(Measure::Kind kind, std::optional<Method> method);
 /// guide has had its pilot run, it chooses among those so far.
 Choice choose_guide(const Task& task, double time, std::optional<Method> method, std::uint64_t seed,
                     const PathHooks& hooks, const std::function<bool()>& has_alternative = nullptr);
+
+/// Rules alone, learnt with about so much work; it has no guide if none are found.
+Choice choose_rules(const Task& task, double time, double most_work, const PathHooks& hooks);
 
 }  // namespace san

@@ -1,10 +1,11 @@
 #include "governor/auto/guide_text.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <charconv>
 #include <map>
+#include <utility>
 
 #include "engine/net/pattern.hpp"
 #include "governor/auto/limits.hpp"
@@ -195,10 +196,7 @@ private:
     }
 
     double literal(const Text& text, std::string_view word, double least) const {
-        double value = 0;
-        const auto [end, fault] = std::from_chars(word.data(), word.data() + word.size(), value);
-        if (fault == std::errc() && end == word.data() + word.size() && value >= least && std::abs(value) < never)
-            return value;
+        if (const std::optional<double> value = decimal_of(word); value && *value >= least) return *value;
         error(position_of(text, word), fmt::format("{} in {} is not a number{}", quote(word), context_.what,
                                                    least > -never ? fmt::format(" of {} or more", least) : ""));
         return 1;

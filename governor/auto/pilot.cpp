@@ -27,7 +27,9 @@ PilotRun::End PilotRun::run_to_end(CycleReader& reader, bool to_failure) {
     while (!(to_failure && reader.has_failed())) {
         if (++pilot.events > most_events_) return End::out_of_events;
         const std::uint64_t stages = reader.path.stages_begun();
+        const double gain = reader.totals[CycleReader::gain];
         const CycleReader::Step step = reader.step(setup_.goal.horizon);
+        pilot.earning_events += reader.totals[CycleReader::gain] != gain ? 1 : 0;
         pilot.events += static_cast<double>(reader.path.stages_begun() - stages);
         if (step != CycleReader::Step::event)
             return step == CycleReader::Step::impossible ? End::impossible : End::over;

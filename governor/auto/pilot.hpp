@@ -26,6 +26,7 @@ struct PilotSetup {
     std::uint64_t streams = 0;
     /// Where the plain run starts; null for the initial marking.
     const std::vector<double>* start = nullptr;
+    unsigned threads = 1;
 };
 
 /// The outcome of a pilot run.
@@ -38,6 +39,8 @@ struct Pilot {
     Moments scores;
     /// A change of stage costs as much as an event, and counts as one.
     double events = 0;
+    /// Those that added to the reward.
+    double earning_events = 0;
     /// How many returns to the cycle's start marking ended the cycle, and how many did not.
     double endings = 0;
     double passings = 0;

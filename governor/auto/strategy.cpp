@@ -1,6 +1,8 @@
 #include "governor/auto/strategy.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <utility>
 
 #include "governor/auto/cells/cell_search.hpp"
 #include "governor/auto/splitting/forecast_search.hpp"
@@ -21,6 +23,10 @@ constexpr double work_worth_learning = 1.5e7;
 constexpr double most_cost_to_accept = 2500;
 // Where they cannot be trusted, as beside a long tail, it may cost this much.
 constexpr double most_cost_for_trust = 30'000;
+// Longer pilots seldom lower the cost of a learnt importance by more than this factor.
+constexpr double gain_of_training = 2;
+// A pilot that does not seek a crew's long repairs seldom meets one, and so shows far too low a cost.
+constexpr double penalty_if_blind_to_crew = 10;
 // Each row of a table, and each governed event, costs as much as the net has activities.
 constexpr ActivityId most_activities_for_table_first = 300;
 // A quick search aims no higher than this.
@@ -43,10 +49,14 @@ public:
         try {
             search();
         } catch (const Interrupted&) {
+            prefer_crew();
             if (!cells_.best && !found_.choice.guide) throw;
             found_.cut_short = true;
         }
+        if (found_.solved) return {{}, {}, false, false, std::move(found_.solved)};
         if (cells_.best && is_best(*cells_.best)) found_.splitting = cells_.best->plan_for(request_.precision);
+        found_.unfinished = found_.splitting && found_.learnt && cells_.unfinished;
+        found_.may_miss_deep_outage = may_miss_deep_outage();
         if (asked_ && !found_.splitting && request_.time > 0) {
             throw InputError(fmt::format("no importance was found for measure {}, since {}; give it an 'importance'",
                                          quote(measure_.name), cells_.obstacle),
@@ -60,6 +70,8 @@ private:
         const bool can_guide = can_be_guided(measure_.kind, request_.method) && !asked_;
         if (request_.may_split && request_.time > 0 && (asked_ || !is_common(task_, hooks_.stop))) {
             request_.tell("looking for the ways to fail");
+            if (request_.may_solve) found_.solved = solve_parts_quickly(task_, request_.precision, hooks_.stop);
+            if (found_.solved) return;
             forecast_.emplace(task_, hooks_.stop);
             if (!asked_ && forecast_->shows_it_common()) forecast_.reset();
         }
@@ -67,41 +79,77 @@ private:
             request_.tell("looking for a table or rules");
             found_.choice = choose_guide(task_, request_.time, request_.method, request_.seed, hooks_,
                                          [&] { return try_splitting(); });
+            if (found_.learnt && found_.choice.exact) {
+                cells_.best.reset();
+                accepted_ = false;
+            }
             if (accepted_) found_.choice.cost = never;
             ProgressGuard::heed(hooks_.stop);
-            if (!needs_better(found_.choice)) return;
+            if (request_.may_solve && !accepted_)
+                found_.solved = solve_chain_quickly(task_, found_.choice, request_.precision, hooks_.stop);
+            if (found_.solved || !needs_better(found_.choice)) return;
         }
         try_splitting();
+        if (cells_.best && is_best(*cells_.best, gain_of_training)) cells_.train();
+        prefer_crew();
     }
 
-    [[nodiscard]] bool is_best(const TriedPlan& tried) const {
+    // Over a very long outage, the errors of stand-in rates multiply into weights that no run can average.
+    [[nodiscard]] bool may_miss_deep_outage() const {
+        if (found_.choice.long_outages) return !found_.choice.guide->table->graph.coding.is_exact(task_.net);
+        return forecast_ && forecast_->outage_can_run_away() &&
+               (found_.splitting || found_.choice.strategy() != "table");
+    }
+
+    // If it were cheaper by this `gain`.
+    [[nodiscard]] bool is_best(const TriedPlan& tried, double gain = 1) const {
+        if (found_.choice.long_outages) return false;
         if (found_.choice.doubtful && tried.effective_hits >= hits_to_trust && tried.cost < most_cost_for_trust)
             return true;
         const double rival = found_.choice.guide ? found_.choice.cost : work_of_plain_event * cells_.plain_cost;
-        return asked_ || work_of_tree_event * tried.cost * (1 + hits_to_trust / tried.effective_hits) < rival;
+        return asked_ || work_of_tree_event * tried.cost * (1 + hits_to_trust / tried.effective_hits) < gain * rival;
     }
 
     // In a queue, one long time may do all the damage, and a table knows nothing of ages.
     [[nodiscard]] bool splitting_comes_first() const {
+        if (forecast_->has_crew() && has_long_tail(task_.net, measure_)) return true;
         if (forecast_->found()) return forecast_->beats_table();
         return has_long_tail(task_.net, measure_) || task_.net.timed_count() > most_activities_for_table_first;
     }
 
     [[nodiscard]] bool needs_better(const Choice& choice) const {
-        if (choice.common || (choice.structure && choice.structure->cannot_fail)) return false;
+        if (choice.common || choice.long_outages || (choice.structure && choice.structure->cannot_fail)) return false;
         return !choice.guide || choice.doubtful || run_cost(choice.cost, request_.precision) > work_worth_learning;
     }
 
     // True if it does so well that nothing else need be tried.
     bool try_splitting() {
         if (!forecast_ || std::exchange(tried_splitting_, true)) return accepted_;
+        by_crew_ = forecast_->plan_for_crew();
+        if (!by_crew_ || by_crew_->cost > most_cost_to_accept) split_without_crew();
+        prefer_crew();
+        return accepted_;
+    }
+
+    void prefer_crew() {
+        if (!by_crew_ || (cells_.best && penalty_if_blind_to_crew * cells_.best->cost < by_crew_->cost)) return;
+        cells_.best = by_crew_;
+        found_.learnt = false;
+        accepted_ = true;
+    }
+
+    void split_without_crew() {
         cells_.best = forecast_->plan();
+        // A learnt importance would seem cheaper than such a table just by missing a long way to fail.
+        if (!cells_.best && found_.choice.exact) return;
+        cells_.looks_beyond_failure = forecast_->outage_can_run_away();
         accepted_ = cells_.best.has_value();
         found_.learnt = !accepted_;
         request_.tell("learning an importance");
-        accepted_ ? cells_.refine() : cells_.learn();
+        accepted_ ? cells_.refine(forecast_->depth()) : cells_.learn();
         const double most_cost = has_long_tail(task_.net, measure_) ? most_cost_for_trust : most_cost_to_accept;
-        return accepted_ = accepted_ || (cells_.best && cells_.best->cost < most_cost && is_best(*cells_.best));
+        if (accepted_ || (cells_.best && cells_.best->cost < gain_of_training * most_cost)) cells_.train();
+        accepted_ = accepted_ || (cells_.best && cells_.best->cost < most_cost && is_best(*cells_.best));
     }
 
     const Task& task_;
@@ -111,6 +159,7 @@ private:
     bool asked_;
     /// Nothing if splitting is not to be tried.
     std::optional<ForecastSearch> forecast_;
+    std::optional<TriedPlan> by_crew_;
     bool tried_splitting_ = false;
     bool accepted_ = false;
     CellSearch cells_;
@@ -122,11 +171,15 @@ std::optional<Strategy> learn(CellSearch& cells, double precision, double most_e
     bool cut_short = false;
     try {
         cells.learn();
+        cells.train();
     } catch (const Interrupted&) {
         if (!cells.best) throw;
         cut_short = true;
     }
-    return cells.best ? std::optional(Strategy{{}, cells.best->plan_for(precision), true, cut_short}) : std::nullopt;
+    if (!cells.best) return std::nullopt;
+    Strategy found{{}, cells.best->plan_for(precision), true, cut_short};
+    found.unfinished = cells.unfinished;
+    return found;
 }
 
 }  // namespace
@@ -145,13 +198,28 @@ Strategy find_strategy_quickly(const Task& task, const StrategyRequest& request,
         request.may_split ? learn(cells, request.precision, events_of_quick_search) : std::nullopt;
     if (!found) throw Interrupted();
     found->cut_short = true;
+    try {
+        const std::optional<Damage> damage =
+            ends_at_failure(task.measures[0].kind) ? std::nullopt : find_damage(task.net, task.measures[0], hooks.stop);
+        found->may_miss_deep_outage = damage && damage->outage_can_run_away;
+    } catch (const Interrupted&) {
+        // The importance is worth more than this check.
+    }
     return std::move(*found);
 }
 
 std::optional<Strategy> find_second_strategy(const Task& task, const StrategyRequest& request, const Strategy& first,
-                                             double most_events, const PathHooks& hooks) {
-    if (first.learnt && first.splitting && first.choice.guide) return Strategy{first.choice};
-    if (splitting_objection(task)) return std::nullopt;
+                                             SecondSearch search, double most_events, const PathHooks& hooks) {
+    const CompiledMeasure& measure = task.measures[0];
+    const bool is_learnt = first.learnt && first.splitting;
+    if (search == SecondSearch::guide) {
+        if (!is_learnt || !can_be_guided(measure.kind, std::nullopt)) return std::nullopt;
+        Choice choice = first.choice.guide ? first.choice
+                                           : choose_rules(task, has_horizon(measure.kind) ? measure.times[0] : never,
+                                                          work_of_tree_event * most_events, hooks);
+        return choice.guide ? std::optional(Strategy{std::move(choice)}) : std::nullopt;
+    }
+    if ((is_learnt && first.choice.guide) || splitting_objection(task)) return std::nullopt;
     CellSearch cells(task, request.precision, hooks.stop, first_round_of_second_search);
     return learn(cells, request.precision, most_events);
 }

@@ -1,5 +1,5 @@
 // Speed and memory against their targets. Arguments, if any, choose groups by name.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -38,14 +38,14 @@ void compare(const std::string& what, const Command& ours, const Command& other,
 }
 
 void yardsticks() {
-    compare("tandem: time over hand-written time", tandem("5000"), {"by_hand", "tandem", "5000"}, 1.25);
-    compare("MARS: the same", mars("4000000"), {"by_hand", "mars", "4000000"}, 1.25);
+    compare("tandem: time over hand-written time", tandem("5000"), {"by_hand", "tandem", "5000"}, 1.1);
+    compare("MARS: the same", mars("4000000"), {"by_hand", "mars", "4000000"}, 1.5);
     for (const std::string load : {"0.02", "0.05"}) {
         compare("workshop at load " + load + ": the same",
                 sanrun("tests/bench/workshop.xml", {"--set", "load=" + load, "--replications", "6000"}),
-                {"by_hand", "workshop", "6000", load}, 2);
+                {"by_hand", "workshop", "6000", load}, 1.75);
     }
-    compare("ten-by-two, balanced: the same", ten_by_two("12000000"), {"by_hand", "ten-by-two", "12000000"}, 2);
+    compare("ten-by-two, balanced: the same", ten_by_two("12000000"), {"by_hand", "ten-by-two", "12000000"}, 1.75);
     compare("start and one MARS path, over 200 tandem paths by hand", mars("1"), {"by_hand", "tandem", "200"}, 1);
 }
 
@@ -72,7 +72,16 @@ void scaling() {
         compare_events("an event: 100,000 components over 10, governor " + governor,
                        {components("100000", governor, "1e5"), components("100000", governor, "4e6"),
                         components("10", governor, "1e5"), components("10", governor, "4e6")},
-                       4);
+                       3);
+    }
+    for (const std::string method : {"splitting", "batch-means"}) {
+        const auto storage = [&](const std::string& groups, const std::string& events) {
+            return sanrun("examples/large/storage.xml", {"--measure", "unavailability", "--set", "groups=" + groups,
+                                                         "--method", method, "--events", events});
+        };
+        compare_events("an event by " + method + ": 10,000 ageing disks over 96",
+                       {storage("834", "4e6"), storage("834", "16e6"), storage("8", "4e6"), storage("8", "16e6")},
+                       method == "splitting" ? 2 : 3);
     }
     const auto idle = [](const std::string& links, const std::string& replications) {
         return sanrun("tests/bench/idle.xml", {"--set", "n=" + links, "--replications", replications});

@@ -1,8 +1,9 @@
 #include "tests/bench/rare_events.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 #include <filesystem>
@@ -12,6 +13,7 @@
 
 #include "formats/command_text.hpp"
 #include "formats/file.hpp"
+#include "formats/system.hpp"
 #include "tests/bench/timing.hpp"
 
 namespace san::bench {
@@ -101,6 +103,8 @@ std::vector<Problem> problems() {
         {"storage, unavailability", "examples/large/storage.xml", {"--measure", "unavailability"}, 5, 3.2764e-11});
     all.push_back({"proof tests, pfd", "examples/large/proof-tests.xml", {}, 5, 1.6788e-10});
     all.push_back({"ring, unavailability", "examples/large/ring.xml", {}, 5, 6.8373e-10});
+    // The mean number of runs of failed pumps, from the Markov chain at the ends of repairs; good to 0.4%.
+    all.push_back({"long repairs, unavailability", "tests/bench/large/long-repairs.xml", {}, 5, 2.29155e-8});
     return all;
 }
 
@@ -130,7 +134,7 @@ std::vector<Problem> large_problems() {
         all.push_back({fmt::format("large {}, {}", name, measure),
                        "tests/bench/large/" + name + ".xml",
                        {"--measure", measure},
-                       5,
+                       2,
                        value});
     return all;
 }
@@ -171,7 +175,9 @@ bool is_warned(const Outcome& run) { return run.warned; }
 
 void report_coverage(const Problem& problem, int seeds, double target) {
     const double truth = problem.truth();
-    const std::vector<Outcome> runs = for_each_seed(problem, {"--precision", "0.1", "--time-limit", "60"}, seeds);
+    // A limit on the replications keeps `auto` from solving the model, which would give every seed the same result.
+    const std::vector<Outcome> runs =
+        for_each_seed(problem, {"--precision", "0.1", "--replications", "1e9", "--time-limit", "60"}, seeds);
     report(problem.name + ": % that cover", percent(runs, [&](const Outcome& run) { return run.covers(truth); }),
            target, fmt::format("{:g}% warned", percent(runs, is_warned)), Bound::least);
 }
@@ -201,16 +207,33 @@ void large_models() {
     const double yard = measure({{"by_hand", "tandem", "20000"}}, 3)[0].seconds;
     fmt::print("One yard is {:.2f} s.\n", yard);
     double megabytes = 0;
+    std::vector<double> yards;
+    std::array<double, 2> seconds{};
     for (const Problem& problem : large_problems()) {
-        const Outcome run = run_once(problem.command({"--precision", "0.03", "--time-limit", "60"}));
+        Command command = problem.command({"--precision", "0.01", "--time-limit", "60"});
+        const Outcome run = run_once(command);
         megabytes = std::max(megabytes, run.measurement.megabytes);
-        report(problem.name + ": yards to ±3%", run.measurement.seconds / yard, problem.yards,
+        report(problem.name + ": yards to ±1%", yards.emplace_back(run.measurement.seconds / yard), problem.yards,
+               verdict(run, problem.truth()));
+        std::ranges::find(command, "--threads")[1] = "2";
+        seconds[0] += run.measurement.seconds;
+        seconds[1] += run_once(command).measurement.seconds;
+    }
+    std::ranges::sort(yards);
+    report("large models: median yards to ±1%", yards[yards.size() / 2], 0.25);
+    report("large models: one thread's time over two's", seconds[0] / seconds[1], 1.8,
+           fmt::format("{:.1f} s against {:.1f} s", seconds[0], seconds[1]), Bound::least);
+    for (const Problem& problem : large_problems()) {
+        const Outcome run =
+            run_once(problem.command({"--precision", "0.03", "--replications", "1e9", "--time-limit", "60"}));
+        megabytes = std::max(megabytes, run.measurement.megabytes);
+        report(problem.name + ": yards to ±3%, simulated", run.measurement.seconds / yard, 5,
                verdict(run, problem.truth()));
     }
     report("large models: megabytes at most", megabytes, 500);
     const auto storage = [](const std::string& groups) {
-        return sanrun("examples/large/storage.xml",
-                      {"--measure", "unavailability", "--set", "groups=" + groups, "--precision", "0.03"});
+        return sanrun("examples/large/storage.xml", {"--measure", "unavailability", "--set", "groups=" + groups,
+                                                     "--method", "splitting", "--precision", "0.03"});
     };
     const std::vector<Measurement> m = measure({storage("200"), storage("20")}, 3);
     report("storage to ±3%: 2,400 disks over 240", m[0].seconds / m[1].seconds, 10,

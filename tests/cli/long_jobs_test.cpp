@@ -104,7 +104,9 @@ TEST_F(LongJob, RanksShareASeedACheckpointAndTheirFaults) {
     const Outcome alone = folder.run("sanrun m.xml --seed 1 --replications 100000");
     const Outcome together = folder.run(ranks(3) + "sanrun m.xml --seed 1 --replications 100000");
     EXPECT_EQ(together.status, 3);
-    EXPECT_THAT(together.err, testing::StartsWith(alone.err));
+    // The launcher may add words of its own.
+    EXPECT_THAT(together.err, HasSubstr(alone.err));
+    EXPECT_EQ(together.err.find(alone.err), together.err.rfind(alone.err));
     const Outcome refused = folder.run(ranks(2) + "sanrun m.xml --output no/such/folder");
     EXPECT_EQ(refused.status, 2);
     EXPECT_THAT(refused.err, HasSubstr("cannot write"));

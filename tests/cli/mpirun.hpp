@@ -7,8 +7,9 @@
 namespace san::test {
 
 #ifdef SAN_MPIEXEC
-inline const std::string mpirun = "timeout 100 " SAN_MPIEXEC
-                                  " --mca btl self,vader --mca pml ob1 --mca oob_tcp_if_include lo"
+// Open MPI 4 and 5 have different names for keeping to the loopback interface.
+inline const std::string mpirun = "OMPI_MCA_oob_tcp_if_include=lo PRTE_MCA_prte_if_include=lo timeout 100 " SAN_MPIEXEC
+                                  " --mca btl self,vader --mca pml ob1"
                                   " --mca odls_base_sigkill_timeout 0"
                                   " $([ $(id -u) = 0 ] && echo --allow-run-as-root) ";
 

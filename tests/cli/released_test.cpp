@@ -122,7 +122,8 @@ TEST(Released, CommandsKeepTheirOptions) {
             const std::string help = release.run("sanrun " + name + " --help").out;
             // At the start of an entry, and not in another option's description.
             for (const std::string& option : command.value().get<std::vector<std::string>>())
-                EXPECT_THAT(help, testing::ContainsRegex("\n  (-[a-z-]+,)*" + option + "[ ,\n]")) << command.key();
+                EXPECT_THAT(help, testing::ContainsRegex("\n {2,11}(-[a-z-]+, *)*" + option + "[ ,\n]"))
+                    << command.key();
         }
     });
 }

@@ -8,6 +8,8 @@
 #include <QSettings>
 #include <QTableWidget>
 
+#include <utility>
+
 #include "editor/run/run_page.hpp"
 
 namespace san::test {
@@ -26,6 +28,9 @@ Editor::Editor() {
     window->show();
     EXPECT_TRUE(QTest::qWaitForWindowActive(window.get()));
 }
+
+// No event loop runs here to delete the pages that were closed, and newer Qt would do it too late, at exit.
+Editor::~Editor() { QApplication::sendPostedEvents(nullptr, QEvent::DeferredDelete); }
 
 void Editor::open(const std::string& body) {
     workspace.write("model.xml", "<san version='1' name='m'>" + body + "</san>");

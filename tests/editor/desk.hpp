@@ -16,6 +16,7 @@ using namespace editor;
 class Editor : public testing::Test {
 protected:
     Editor();
+    ~Editor() override;
 
     /// Opens a file whose root holds `body`.
     void open(const std::string& body);

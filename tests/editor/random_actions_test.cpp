@@ -5,6 +5,7 @@
 #include <QThread>
 #include <QTimer>
 #include <random>
+#include <utility>
 
 #include "editor/run/run_page.hpp"
 #include "formats/file.hpp"

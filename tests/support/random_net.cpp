@@ -1,6 +1,6 @@
 #include "tests/support/random_net.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/math/distributions/gamma.hpp>

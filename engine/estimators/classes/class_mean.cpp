@@ -1,6 +1,6 @@
 #include "engine/estimators/classes/class_mean.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

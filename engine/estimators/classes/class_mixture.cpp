@@ -78,6 +78,12 @@ public:
         return dependent_ ? std::optional(round_) : std::nullopt;
     }
 
+    [[nodiscard]] std::size_t lane_count() const override {
+        std::size_t most = 0;
+        for (const Share& share : shares_) most = std::max(most, share.estimator->lane_count());
+        return most;
+    }
+
     void keep_lanes(const Tally& so_far) const override {
         for (std::size_t i = 0; i < shares_.size(); ++i) shares_[i].estimator->keep_lanes(so_far.parts[i]);
     }

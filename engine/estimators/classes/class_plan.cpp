@@ -1,5 +1,5 @@
 // Decides whether a measure's closed classes must be estimated separately.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

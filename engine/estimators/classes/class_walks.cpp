@@ -4,6 +4,7 @@
 #include <map>
 #include <numeric>
 #include <set>
+#include <utility>
 
 #include "engine/distribution/random.hpp"
 #include "engine/estimators/classes/closed_classes.hpp"

@@ -107,7 +107,14 @@ void Clocks::wake_restarting(WorkList& woken) {
 void Clocks::follow_marking(ActivityId a, Marking& marking) {
     marking.concern = a;
     const double rate = marking.rate(net_->timings[a].law);
-    if (rate != clocks_[a].truth.rate || events_.due(a) == never) start_plain(a, Law(Exponential(rate)));
+    TrueClock& truth = clocks_[a].truth;
+    if (rate == truth.rate && events_.due(a) != never) return;
+    truth.set_rate(rate);
+    time_.allow_for(*truth.law);
+    if (time_.origin_is_stale()) move_origin();
+    plain_means_[a] = truth.law->as<Exponential>()->mean();
+    started_.add(a);
+    events_.set(a, time_.offset() + plain_means_[a] * random.exponential());
 }
 
 void Clocks::update_clock(ActivityId a, bool enabled, Marking& marking) {

@@ -1,6 +1,6 @@
 #include "engine/simulation/clocks/sampled_clock.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace san {
 

@@ -25,6 +25,12 @@ struct TrueClock {
         linear = rate + wear > least_linear_hazard && rate + wear < greatest_linear_hazard;
     }
 
+    /// For a clock whose law is always an exponential.
+    void set_rate(double given) {
+        law.set_rate(rate = given);
+        linear = rate > least_linear_hazard && rate < greatest_linear_hazard;
+    }
+
     /// Activation and reactivation both start from age 0.
     void activate(double now) {
         age = 0;

@@ -1,6 +1,7 @@
 #include "engine/simulation/splitting/path_tree.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "engine/model/fault.hpp"
 
@@ -15,6 +16,9 @@ constexpr double most_copies_at_once = 1000;
 constexpr int deepest_copy = 1000;
 // A case that is less likely than this is not left to chance.
 constexpr double least_likely_case = 0.05;
+// With fewer exponential events to be expected, a stay's length hardly varies; with more, 1 - exp(-x) rounds to 1.
+constexpr double fewest_events_to_average = 0.1;
+constexpr double events_of_sure_end = 40;
 
 bool has_rare_choices(const Net& net) {
     return !net.even_weights || std::ranges::any_of(net.activities, [&](const Net::Activity& activity) {
@@ -37,6 +41,7 @@ PathTree::PathTree(const Net& net, const CompiledMeasure& measure, const Importa
     guard_.stop = stop;
     path_.listener = tracker_.get();
     path_.tells_of_clocks = sees_clocks_;
+    for (const ActivityId a : importance.known_clocks()) path_.make_known(a);
     for (const CompiledMeasure::Impulse& impulse : measure.impulses) {
         impulses_.resize(net.activity_count());
         impulses_[impulse.activity].push_back(impulse.reward);
@@ -59,6 +64,7 @@ PathTree::Outcome PathTree::grow(const Random& stream, const Span& span) {
         run_plainly(trunk, span.first_split);
         outcome_.failed_early = trunk.failed && measure_.kind == Kind::mttf;
         if (outcome_.failed_early || is_cut_off()) return outcome_;
+        tracker_->stays_in_trunk(path_, trunk.now, true);
         trunk.rating = tracker_->rate(path_, trunk.now, scores(trunk), {});
         if (observer != nullptr) observer->started(trunk.rating);
         if (measure_.kind != Kind::instant && span.first_split > 0) trunk.earned = 0;
@@ -93,26 +99,38 @@ void PathTree::run_plainly(Branch& trunk, double until) {
     note_failed(trunk);
 }
 
+// Where exponentials at the total rate R are likely to end a stay before the time W at which it ends anyway, it counts
+// at its mean, (1 - exp(-R W)) / R. A stay that happens to be long then starts no more copies than a short one.
+inline PathTree::Stay PathTree::stay_of(const Branch& branch, double end, double until) const {
+    const double latest_end = std::min({path_.next_due(), until, branch.rating.until});
+    const double rate = path_.rates().total();
+    const double mean_events = rate * (latest_end - branch.now);
+    if (!averages_stays || !(mean_events > fewest_events_to_average)) return {end - branch.now, end};
+    return {(mean_events < events_of_sure_end ? -std::expm1(-mean_events) : 1) / rate, latest_end, rate};
+}
+
 // Proposals are evenly spaced in their cumulative rate from a random start, which has the mean of a Poisson process and
 // less variance.
 void PathTree::follow(Branch branch, double until) {
     for (double to_proposal = path_.random.uniform();;) {
+        if (depth_ == 0) begin_stay_of_trunk(branch);
         const auto [a, due] = path_.next(branch.now, until);
         const double end = std::min({due, until, branch.rating.until});
         if (end == never)
             throw ModelFault("a copy of the path can never end, since its importance stays high; use another method");
-        const double earned =
-            has_rate_reward_ && end > measure_.from ? reward(branch) * (end - std::max(branch.now, measure_.from)) : 0;
+        const Stay stay = stay_of(branch, end, until);
+        const double counted_time = branch.now >= measure_.from ? stay.time : std::max(0.0, end - measure_.from);
+        const double earned = has_rate_reward_ && counted_time > 0 ? reward(branch) * counted_time : 0;
         if (earned != 0) earn(branch, earned, std::max(branch.now, measure_.from), end);
         if (copies_end_ == never) dwell(branch, end - branch.now);
-        if (observer != nullptr) observer->stayed(branch.rating, end - branch.now, earned, depth_ == 0);
+        if (observer != nullptr) observer->stayed(branch.rating, stay.time, earned, depth_ == 0);
         const double rate = tracker_->proposal_rate(path_, branch.rating);
-        for (; to_proposal < (end - branch.now) * rate; to_proposal = 1) {
-            branch.now = std::min(end, branch.now + to_proposal / rate);
+        for (const double start = branch.now; to_proposal < stay.time * rate; ++to_proposal) {
+            branch.now = std::min(stay.latest_end, start + stay.time_to_have_stayed(to_proposal / rate));
             propose_copies(branch);
             if (is_cut_off()) return;
         }
-        to_proposal -= (end - branch.now) * rate;
+        to_proposal -= stay.time * rate;
         branch.now = end;
         if (due > end && end == until) break;
         count_event(branch);
@@ -125,13 +143,19 @@ void PathTree::follow(Branch branch, double until) {
         observer->stepped(branch.rating, {no_activity, 0, 1, earned}, nullptr);
 }
 
+void PathTree::begin_stay_of_trunk(const Branch& trunk) {
+    outcome_.least_importance = std::min(outcome_.least_importance, trunk.rating.importance);
+    tracker_->stays_in_trunk(path_, trunk.now, false);
+}
+
 // False if the path ends, as for `take_time`.
 bool PathTree::take_event(Branch& branch, ActivityId a) {
     if (has_rare_choices_) try_choices(branch, a);
     const std::uint32_t chosen_case = path_.draw_case(a);
-    const bool splits = !has_rare_choices_ && is_left_to_chance(branch, a, chosen_case);
+    bool splits = !has_rare_choices_ && is_left_to_chance(branch, a, chosen_case);
     const Rating before = branch.rating;
-    complete(branch, a, chosen_case);
+    step_to_be_rated(branch, a, chosen_case);
+    if (path_.newly_known() != no_activity && std::exchange(splits, false)) try_other_time(branch, {a, chosen_case});
     rate(branch);
     if (splits) report(before, {a, chosen_case}, branch);
     if (branch.rating.importance <= branch.floor) return false;
@@ -193,21 +217,41 @@ void PathTree::try_step(const Branch& parent, TreeObserver::Step step) {
     const UndoablePath::Mark mark = save();
     Branch copy = parent;
     if (has_rare_choices_) path_.choice_ratio = step.weight;
-    complete(copy, step.activity, step.chosen_case);
+    step_to_be_rated(copy, step.activity, step.chosen_case);
     step.weight = std::exchange(path_.choice_ratio, std::nullopt).value_or(step.weight);
-    rate(copy);
-    report(parent.rating, step, copy);
-    const double count = step.weight * (copy.rating.importance / parent.rating.importance - 1) * parent.weight;
-    // Light copies are thinned, and heavy ones made several, so that weights stay near 1.
-    if (count >= 1 || (count > 0 && path_.random.uniform() < count)) {
-        if (!sees_clocks_) path_.update_clocks(copy.now);
-        start_copies(copy, parent.rating.importance, std::max(count, 1.0), Cause::trial_step);
-    }
+    start_from_trial(copy, step);
     restore(mark);
 }
 
-void PathTree::rate(Branch& branch) {
+// The path itself has just taken the step, and keeps the time that it drew.
+void PathTree::try_other_time(const Branch& branch, TreeObserver::Step step) {
+    const UndoablePath::Mark mark = save();
+    start_from_trial(branch, step);
+    restore(mark);
+}
+
+// The copy still has the rating from before the step.
+void PathTree::start_from_trial(Branch copy, TreeObserver::Step step) {
+    const Rating before = copy.rating;
+    if (const ActivityId a = path_.newly_known(); a != no_activity)
+        step.weight *= tracker_->draw_again(path_, a, before);
+    if (step.weight == 0) return;
+    rate(copy);
+    report(before, step, copy);
+    const double count = step.weight * (copy.rating.importance / before.importance - 1) * copy.weight;
+    // Light copies are thinned, and heavy ones made several, so that weights stay near 1.
+    if (count >= 1 || (count > 0 && path_.random.uniform() < count)) {
+        if (!sees_clocks_) path_.update_clocks(copy.now);
+        start_copies(copy, before.importance, std::max(count, 1.0), Cause::trial_step);
+    }
+}
+
+void PathTree::step_to_be_rated(Branch& branch, ActivityId a, std::uint32_t chosen_case) {
+    complete(branch, a, chosen_case);
     if (sees_clocks_) path_.update_clocks(branch.now);
+}
+
+void PathTree::rate(Branch& branch) {
     branch.rating = tracker_->rate(path_, branch.now, scores(branch), branch.rating);
 }
 

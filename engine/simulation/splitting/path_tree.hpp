@@ -9,7 +9,8 @@
 // right share ends. Every path follows the true law with true ages, so there is no likelihood ratio.
 //
 // Where an activity is likely anyway, has no hazard, or h rises with time alone, the path itself is split instead:
-// h' / h - 1 copies start when the rise comes.
+// h' / h - 1 copies start when the rise comes. Where a step has a rare outcome, such as a very long time for a known
+// clock, the copies start from a trial of that step in which the outcome is common, and their number makes up for it.
 
 #include "engine/net/measure.hpp"
 #include "engine/simulation/splitting/importance.hpp"
@@ -56,6 +57,8 @@ public:
         double score = 0;
         /// For pilot runs: the root of the sum of squares of what each branching off the trunk scored.
         double spread = 0;
+        /// Of the trunk, for pilot runs.
+        double least_importance = never;
         /// For an MTTF: whether the trunk failed before the first split.
         bool failed_early = false;
         std::uint64_t plain_events = 0;
@@ -78,6 +81,8 @@ public:
 
     /// They follow every path.
     std::vector<PathHistory*> histories;
+    /// False if a history needs each reward with the very times at which it was earned.
+    bool averages_stays = true;
     /// For pilot runs: a tree is cut off, and its score is then of no use, once it has had so many events.
     std::uint64_t most_trunk_events = ~std::uint64_t{0};
     std::uint64_t most_copy_events = ~std::uint64_t{0};
@@ -98,17 +103,34 @@ private:
         double earned = 0;
     };
 
+    /// A path's time in one state, as it counts for rewards and proposals.
+    struct Stay {
+        /// The time within which, on average, it has stayed for so long.
+        [[nodiscard]] double time_to_have_stayed(double stayed) const {
+            return rate > 0 ? -std::log1p(-std::min(1.0, rate * stayed)) / rate : stayed;
+        }
+
+        double time = 0;
+        double latest_end = 0;
+        /// Of the exponentials, if the time is a mean over them.
+        double rate = 0;
+    };
+
     /// What starts some copies. The first copy of a trial step can keep the clocks that the step has started, since the
     /// parent does not take it.
     enum class Cause : std::uint8_t { trial_step, own_step, time };
 
     void run_plainly(Branch& trunk, double until);
+    [[nodiscard]] Stay stay_of(const Branch& branch, double end, double until) const;
     void follow(Branch branch, double until);
+    void begin_stay_of_trunk(const Branch& trunk);
     bool take_event(Branch& branch, ActivityId a);
     bool take_time(Branch& branch);
     void propose_copies(const Branch& parent);
     void try_choices(const Branch& parent, ActivityId a);
     void try_step(const Branch& parent, TreeObserver::Step step);
+    void try_other_time(const Branch& branch, TreeObserver::Step step);
+    void start_from_trial(Branch copy, TreeObserver::Step step);
     [[nodiscard]] bool is_left_to_chance(const Branch& branch, ActivityId a, std::uint32_t chosen_case);
     [[nodiscard]] double hazard(ActivityId a, std::uint32_t chosen_case, double now);
     void rate(Branch& branch);
@@ -119,6 +141,7 @@ private:
     void start_copies(Branch copy, double importance_before, double mean_count, Cause cause);
     void dwell(const Branch& branch, double time);
     bool score_event(const Branch& branch);
+    void step_to_be_rated(Branch& branch, ActivityId a, std::uint32_t chosen_case);
     void complete(Branch& branch, ActivityId a, std::uint32_t chosen_case);
     void stabilise(Branch& branch);
     void note_failed(Branch& branch);

@@ -15,17 +15,25 @@ class RateTree {
 public:
     explicit RateTree(std::uint32_t count) : leaves_(std::bit_ceil(std::max(1U, count))), sums_(2 * leaves_) {}
 
-    void clear() { std::ranges::fill(sums_, 0); }
+    void clear() {
+        std::ranges::fill(sums_, 0);
+        positive_ = sum_of_numbers_ = 0;
+    }
     [[nodiscard]] double total() const { return sums_[1]; }
 
     void set(std::uint32_t number, double rate) {
         std::size_t node = leaves_ + number;
-        if (std::exchange(sums_[node], rate) == rate) return;
+        const double old = std::exchange(sums_[node], rate);
+        if (old == rate) return;
+        const std::uint32_t change = static_cast<std::uint32_t>(rate > 0) - static_cast<std::uint32_t>(old > 0);
+        positive_ += change;
+        sum_of_numbers_ += change * number;
         for (; node > 1; node /= 2) sums_[node / 2] = rate += sums_[node ^ 1U];
     }
 
     /// The total must be above 0. A rate of 0 is never picked, whatever the rounding.
     [[nodiscard]] std::uint32_t pick(double uniform) const {
+        if (positive_ == 1) return sum_of_numbers_;
         double point = uniform * total();
         std::size_t node = 1;
         while (node < leaves_) {
@@ -42,6 +50,9 @@ public:
 private:
     std::size_t leaves_;
     std::vector<double> sums_;
+    /// Of the rates above 0. Often there is only one, such as that of the repair in hand.
+    std::uint32_t positive_ = 0;
+    std::uint32_t sum_of_numbers_ = 0;
 };
 
 }  // namespace san

@@ -1,6 +1,7 @@
 #include "engine/simulation/splitting/tree_derivatives.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace san {
 

@@ -1,8 +1,9 @@
 #include "engine/simulation/splitting/undoable_path.hpp"
 
 #include <algorithm>
-#include <bit>
+#include <map>
 #include <numeric>
+#include <utility>
 
 #include "engine/model/fault.hpp"
 
@@ -28,15 +29,28 @@ UndoablePath::UndoablePath(const Net& net, const std::atomic<bool>* stop)
       clocks_(net.timed_count()),
       laws_(net.timed_count()),
       ageing_(net.timed_count()),
+      known_(net.timed_count()),
       rates_(net.timed_count()),
-      due_(std::bit_ceil(std::max(2U, net.timed_count()))),
-      winners_(2 * due_.size()) {
+      delays_(net.timed_count()),
+      lifetimes_(net.timed_count()) {
     guard_.stop = stop;
     for (ActivityId a = 0; a < net.timed_count(); ++a) {
         if (net.timings[a].reactivates) reactivating_.push_back(a);
         if (!net.timings[a].is_markovian()) ageing_activities_.push_back(a);
     }
+    share_timings();
     choose_watched();
+}
+
+void UndoablePath::share_timings() {
+    std::map<std::tuple<std::pair<DistributionKind, std::vector<double>>, double, bool>, ActivityId> first;
+    for (ActivityId a = 0; a < net_.timed_count(); ++a) {
+        const Net::Timing& timing = net_.timings[a];
+        const Law& law = *timing.law.fixed;
+        same_timing_.push_back(timing.law.is_fixed() && !timing.reactivates && !is_discrete(timing.law.kind)
+                                   ? first.try_emplace({law.recipe(), law.shift(), timing.resumes}, a).first->second
+                                   : a);
+    }
 }
 
 void UndoablePath::choose_watched() {
@@ -57,6 +71,8 @@ void UndoablePath::choose_watched() {
 void UndoablePath::restart(const Random& stream) {
     random = stream;
     marking.assign(net_.initial_marking());
+    // Else the clocks would be drawn in an order that depends on how the last path ended.
+    marking.woken_timed().clear();
     marking.wake_initially_enabled();
     for (ActivityId a = 0; tells_of_clocks && a < net_.timed_count(); ++a) {
         if (running(a)) listener->clock_changed(a, false);
@@ -64,9 +80,8 @@ void UndoablePath::restart(const Random& stream) {
     std::ranges::fill(clocks_, Clock());
     rates_.clear();
     choice_ratio.reset();
-    std::ranges::fill(due_, never);
-    for (std::size_t node = winners_.size(); --node > 0;)
-        winners_[node] = node >= due_.size() ? static_cast<ActivityId>(node - due_.size()) : winners_[2 * node];
+    delays_.clear();
+    lifetimes_.clear();
     running_watched_.clear();
     forget();
 }
@@ -110,6 +125,7 @@ void UndoablePath::record_places() {
 }
 
 void UndoablePath::update_clocks(double now) {
+    newly_known_ = no_activity;
     for (const ActivityId a : reactivating_) marking.woken_timed().add(a);
     marking.woken_timed().drain([&](ActivityId a) {
         if (const bool enabled = marking.enabled(a); enabled || running(a)) update_clock(a, enabled, now);
@@ -117,7 +133,7 @@ void UndoablePath::update_clocks(double now) {
 }
 
 void UndoablePath::update_clock(ActivityId a, bool enabled, double now) {
-    const Net::Timing& timing = net_.timings[a];
+    const Net::Timing& timing = timing_of(a);
     const Clock clock = clocks_[a];
     if (ageing_[a] == Ageing::none) {
         const Status status = enabled ? Status::running : Status::idle;
@@ -139,7 +155,7 @@ void UndoablePath::update_clock(ActivityId a, bool enabled, double now) {
 }
 
 void UndoablePath::activate(ActivityId a, double now) {
-    const Net::Timing& timing = net_.timings[a];
+    const Net::Timing& timing = timing_of(a);
     if (has_own_law(a)) {
         law_log_.emplace_back(a, laws_[a]);
         const Law law = marking.law(timing.law);
@@ -147,10 +163,17 @@ void UndoablePath::activate(ActivityId a, double now) {
     }
     const bool armed = timing.reactivates && marking.evaluate(timing.if_activated) != 0;
     set_clock(a, {Status::running, armed, now, now + law_of(a).sample_given(0, random)});
+    if (known_[a] && !is_fixed_delay(a)) newly_known_ = a;
+}
+
+void UndoablePath::set_time(ActivityId a, double time) {
+    Clock clock = clocks_[a];
+    clock.due = clock.born + time;
+    set_clock(a, clock);
 }
 
 void UndoablePath::redraw(ActivityId a, double now) {
-    if (!running(a) || ageing_[a] == Ageing::none || is_fixed_delay(a)) return;
+    if (!running(a) || ageing_[a] == Ageing::none || known_[a] || is_fixed_delay(a)) return;
     Clock clock = clocks_[a];
     const double age = std::max(0.0, now - clock.born);
     // The general way, by the cumulative hazard, takes two logarithms.
@@ -188,18 +211,22 @@ double UndoablePath::hazard(ActivityId a, double now) const {
 std::pair<ActivityId, double> UndoablePath::next(double now, double until) {
     if (rates_.total() > 0) {
         const double due = now + random.exponential() / rates_.total();
-        if (due < due_[winners_[1]] && due <= until) return {rates_.pick(random.uniform()), due};
+        if (due < first_due().due && due <= until) return {rates_.pick(random.uniform()), due};
     }
-    if (is_fixed_delay(winners_[1])) join_ties(until);
-    return {winners_[1], due_[winners_[1]]};
+    if (const auto [due, a] = first_due(); due < never && is_fixed_delay(a)) join_ties(until);
+    return {first_due().activity, first_due().due};
 }
 
 void UndoablePath::join_ties(double until) {
-    const double due = due_[winners_[1]];
+    const double due = first_due().due;
     const double together = until < never && std::abs(due - until) <= tie_tolerance * until ? until : due;
-    for (ActivityId a = winners_[1]; is_fixed_delay(a) && due_[a] <= due * (1 + tie_tolerance); a = winners_[1]) {
-        tied_.push_back(a);
-        list_event(a, never);
+    const double latest = due * (1 + tie_tolerance);
+    const double second = std::min(
+        {delays_.second_due(), lifetimes_.second_due(), std::max(delays_.first().due, lifetimes_.first().due)});
+    if (together == due && second > latest) return;
+    while (first_due().due <= latest && is_fixed_delay(first_due().activity)) {
+        const ActivityId a = tied_.emplace_back(first_due().activity);
+        heap_of(a).set(a, never);
     }
     for (const ActivityId a : tied_) set_clock(a, {Status::running, clocks_[a].armed, clocks_[a].born, together});
     tied_.clear();
@@ -220,21 +247,7 @@ void UndoablePath::put_clock(ActivityId a, const Clock& clock) {
         }
     }
     clocks_[a] = clock;
-    ageing_[a] == Ageing::none ? rates_.set(a, clock.rate) : list_event(a, runs ? clock.due : never);
-}
-
-void UndoablePath::list_event(ActivityId a, double due) {
-    if (std::exchange(due_[a], due) == due) return;
-    // Without branches, which could not be predicted.
-    ActivityId winner = a;
-    for (std::size_t node = due_.size() + a; node > 1; node /= 2) {
-        const ActivityId rival = winners_[node ^ 1U];
-        const double rival_due = due_[rival];
-        const unsigned loses = static_cast<unsigned>(rival_due < due) |
-                               (static_cast<unsigned>(rival_due == due) & static_cast<unsigned>(rival < winner));
-        winners_[node / 2] = winner += loses * (rival - winner);
-        due = std::min(due, rival_due);
-    }
+    ageing_[a] == Ageing::none ? rates_.set(a, clock.rate) : heap_of(a).set(a, runs ? clock.due : never);
 }
 
 void UndoablePath::undo(const Mark& mark) {

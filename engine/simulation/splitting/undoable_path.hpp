@@ -10,6 +10,7 @@
 #include "engine/distribution/random.hpp"
 #include "engine/net/marking.hpp"
 #include "engine/simulation/progress_guard.hpp"
+#include "engine/simulation/splitting/due_heap.hpp"
 #include "engine/simulation/splitting/rate_tree.hpp"
 
 namespace san {
@@ -60,6 +61,10 @@ public:
 
     /// Activates, aborts, pauses, resumes and reactivates clocks for the stable marking that was reached at this time.
     void update_clocks(double now);
+    /// From now on the time that this activity draws is part of the state, and is not drawn again for a copy.
+    void make_known(ActivityId a) { known_[a] = true; }
+    /// Gives a known clock that has just started another time.
+    void set_time(ActivityId a, double time);
     /// Draws a running clock again given its age, so that a copy does not repeat its parent's future.
     void redraw(ActivityId a, double now);
     /// The same for the `watched_clocks`; and for all, unless the net has too many.
@@ -69,9 +74,15 @@ public:
     /// Draws what completes next, and when. Fixed delays that end within rounding of `until` end there. If the time is
     /// after `until`, the activity means nothing.
     std::pair<ActivityId, double> next(double now, double until);
+    /// Of the clocks that age.
+    [[nodiscard]] double next_due() const { return first_due().due; }
     [[nodiscard]] bool running(ActivityId a) const { return clocks_[a].status == Status::running; }
     /// When a running clock had the age 0.
     [[nodiscard]] double born(ActivityId a) const { return clocks_[a].born; }
+    /// Of a known clock that runs.
+    [[nodiscard]] double due(ActivityId a) const { return clocks_[a].due; }
+    /// A known clock that drew its time in the last `update_clocks`, if any did.
+    [[nodiscard]] ActivityId newly_known() const { return newly_known_; }
     /// Infinite for a fixed delay.
     [[nodiscard]] double hazard(ActivityId a, double now) const;
     /// The running clocks that age, if they are few. The lifetimes of a large system, which run from the start, are not
@@ -115,15 +126,15 @@ private:
 
     enum class Ageing : std::uint8_t { none, watched, unwatched };
 
+    [[nodiscard]] const Net::Timing& timing_of(ActivityId a) const { return net_.timings[same_timing_[a]]; }
     [[nodiscard]] bool has_own_law(ActivityId a) const {
-        return !net_.timings[a].law.is_fixed() || is_discrete(net_.timings[a].law.kind);
+        return !timing_of(a).law.is_fixed() || is_discrete(timing_of(a).law.kind);
     }
-    [[nodiscard]] const Law& law_of(ActivityId a) const {
-        return has_own_law(a) ? *laws_[a] : *net_.timings[a].law.fixed;
-    }
-    [[nodiscard]] bool is_fixed_delay(ActivityId a) const {
-        return a < net_.timed_count() && due_[a] < never && law_of(a).as<Deterministic>() != nullptr;
-    }
+    [[nodiscard]] const Law& law_of(ActivityId a) const { return has_own_law(a) ? *laws_[a] : *timing_of(a).law.fixed; }
+    [[nodiscard]] bool is_fixed_delay(ActivityId a) const { return law_of(a).as<Deterministic>() != nullptr; }
+    [[nodiscard]] DueHeap& heap_of(ActivityId a) { return ageing_[a] == Ageing::unwatched ? lifetimes_ : delays_; }
+    [[nodiscard]] DueHeap::Entry first_due() const { return std::min(delays_.first(), lifetimes_.first()); }
+    void share_timings();
     void choose_watched();
     std::uint32_t choose(std::span<const double> shares, double total);
     ActivityId draw_instantaneous();
@@ -133,7 +144,6 @@ private:
     void activate(ActivityId a, double now);
     void set_clock(ActivityId a, const Clock& clock);
     void put_clock(ActivityId a, const Clock& clock);
-    void list_event(ActivityId a, double due);
 
     const Net& net_;
     ProgressGuard guard_;
@@ -144,13 +154,17 @@ private:
     std::vector<ActivityId> reactivating_;
     /// By timed activity.
     std::vector<Ageing> ageing_;
+    std::vector<bool> known_;
+    ActivityId newly_known_ = no_activity;
+    /// The first activity with the same timing. Reading only that one's spares the cache in a large net.
+    std::vector<ActivityId> same_timing_;
     std::vector<ActivityId> ageing_activities_;
     std::vector<ActivityId> running_watched_;
     RateTree rates_;
     std::vector<double> raised_shares_;
-    /// A tournament over the due times, whose winner is entry 1. Ties go to the lower number.
-    std::vector<double> due_;
-    std::vector<ActivityId> winners_;
+    /// The watched clocks are few and soon due, so they are kept apart from the many others.
+    DueHeap delays_;
+    DueHeap lifetimes_;
     std::vector<ActivityId> tied_;
     std::vector<std::pair<Slot, double>> place_log_;
     std::vector<std::pair<ActivityId, Clock>> clock_log_;

@@ -1,6 +1,6 @@
 #include "formats/import/automata/choices.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 // Reads a JANI model of the type ctmc or ma.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <deque>

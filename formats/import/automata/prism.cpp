@@ -1,7 +1,7 @@
 // Reads a ctmc in the PRISM language, with its properties. Names may be used before they are declared, so a first pass
 // only notes where each thing stands.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "formats/import/automata/property.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace san::automata {
 

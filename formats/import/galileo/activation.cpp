@@ -1,6 +1,6 @@
 #include "formats/import/galileo/activation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/pending/disjoint_sets.hpp>

@@ -1,6 +1,6 @@
 // Warns where a fault tree's meaning depends on the dialect, or on the order of things that happen at once.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "formats/import/galileo/checked_tree.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

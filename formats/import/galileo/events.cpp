@@ -2,7 +2,7 @@
 
 #include "formats/import/galileo/events.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

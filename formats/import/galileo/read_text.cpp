@@ -1,6 +1,6 @@
 // Reads Galileo's text into a FaultTree.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

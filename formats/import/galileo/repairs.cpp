@@ -1,6 +1,6 @@
 // The part of Events that repairs them: by themselves, at an inspection, or in a repair box.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "formats/import/galileo/events.hpp"
 

@@ -1,6 +1,6 @@
 #include "formats/import/greatspn/density.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // Imports GreatSPN's project files (.pnpro).
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "formats/import/mobius/atomic_model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "formats/import/mobius/cpp_assignment.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace san {
 

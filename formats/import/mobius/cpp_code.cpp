@@ -1,6 +1,7 @@
 #include "formats/import/mobius/cpp_code.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "formats/import/mobius/cpp_value.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -100,11 +100,9 @@ CppValue cpp_number(const CppToken& token) {
     const std::string_view digits = token.text.substr(0, token.text.find_last_not_of(is_whole ? "uUlL" : "fFlL") + 1);
     const std::string_view suffix = token.text.substr(digits.size());
     if (is_whole) return whole_number(digits, suffix, token.offset);
-    double value = 0;
-    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-    if (error != std::errc() || end != digits.data() + digits.size())
-        throw SyntaxError(token.offset, quote(token.text) + " is not a number, or is out of range");
-    return {digits.size() > 8 ? number_text(value) : std::string(digits),
+    const std::optional<double> value = decimal_of(digits);
+    if (!value) throw SyntaxError(token.offset, quote(token.text) + " is not a number, or is out of range");
+    return {digits.size() > 8 ? number_text(*value) : std::string(digits),
             suffix == "f" || suffix == "F" ? cpp_float : cpp_double, CppValue::atom, value};
 }
 

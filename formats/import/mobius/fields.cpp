@@ -1,6 +1,6 @@
 #include "formats/import/mobius/fields.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,7 @@
 #include "formats/import/mobius/project.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -101,8 +102,9 @@ const XmlElement& Project::open(const Text& name, std::initializer_list<std::str
         const auto known = parsed_.find(file.path.string());
         return known != parsed_.end() ? known->second : parsed_[file.path.string()] = parse(file, problems);
     }
-    problems.error(name.position, fmt::format("{} cannot be carried over: the project has no {} file of that name",
-                                              quote(name.value), fmt::join(extensions, " or ")));
+    problems.error(name.position,
+                   fmt::format("{} cannot be carried over: the project has no {} file of that name", quote(name.value),
+                               fmt::join(extensions.begin(), extensions.end(), " or ")));
     throw InputError(problems);
 }
 

@@ -1,5 +1,6 @@
 // Imports Möbius's performance variables as measures.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

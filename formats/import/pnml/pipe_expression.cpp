@@ -1,6 +1,6 @@
 #include "formats/import/pnml/pipe_expression.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

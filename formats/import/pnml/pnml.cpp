@@ -1,5 +1,5 @@
 // Imports PNML: the standard place/transition grammar, and the stochastic dialects of PIPE, Storm and ProM.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <utility>
 
 namespace san {
 namespace {
@@ -15,8 +16,6 @@ constexpr double least_explored_visits = 4;
 constexpr double settled_change = 0.002;
 constexpr int fewest_sweeps = 8;
 constexpr int most_sweeps_of_cells = 2000;
-// A cell cannot matter if, even with the greatest value, it would add less than this share of the mean.
-constexpr double negligible_share = 0.01;
 // Blind proposals grow fewer once a cell has had so many visits for each kind.
 constexpr double blind_proposals_a_kind = 30;
 // One step that has not been seen may hold all of a cell's value. So its importance is at least that of the coarser
@@ -199,10 +198,10 @@ void CellChain::solve_values(int most_sweeps) {
     }
 }
 
-std::size_t CellChain::unexplored() const {
+std::size_t CellChain::unexplored(double share) const {
     return static_cast<std::size_t>(std::count_if(cells_.begin() + 1, cells_.end(), [&](const Cell& cell) {
         return cell.visits < least_explored_visits && cell.frequency > 1 / greatest_importance &&
-               cell.frequency * greatest_value_ >= negligible_share * mean;
+               cell.frequency * greatest_value_ * unseen_value >= share * mean;
     }));
 }
 
@@ -225,7 +224,7 @@ bool CellChain::trunk_is_unsettled() const {
     return unseen_time > most_unseen_time_share;
 }
 
-// No cell is made more important than failure itself.
+// No cell is made more important than the greatest value that it could have.
 std::vector<double> CellChain::importances(const Allocation& allocation) const {
     const double trunk = trunk_work();
     std::vector<std::pair<double, double>> values;
@@ -233,7 +232,8 @@ std::vector<double> CellChain::importances(const Allocation& allocation) const {
         if (!cell.ordinary) values.emplace_back(cell.entry_value, cell.frequency);
     }
     const double by_value = factor_for(values, allocation.by_value * trunk);
-    const double most = by_value > 0 ? std::min(by_value * greatest_value_, greatest_importance) : greatest_importance;
+    const double most =
+        by_value > 0 ? std::min(by_value * greatest_value_ * unseen_value, greatest_importance) : greatest_importance;
     for (auto& [weight, frequency] : values) weight = 1 / frequency;
     // The cells that are too rare to be given their even share leave it to the others.
     const double share = factor_for(values, allocation.evenly * trunk);

@@ -36,8 +36,9 @@ public:
     void solve(double most_work);
     // These need a solution.
     [[nodiscard]] CellTable table(const Allocation& allocation) const;
-    /// The cells that have been reached but hardly left, and that are likely enough to matter.
-    [[nodiscard]] std::size_t unexplored() const;
+    /// The cells that have been reached but hardly left, and that with the greatest value would add this share of the
+    /// mean.
+    [[nodiscard]] std::size_t unexplored(double share) const;
     /// About how many events plain simulation takes for a relative variance of 1.
     [[nodiscard]] double plain_cost() const;
     /// Whether a plain path would in the long run spend a notable share of its time where no trunk has been.
@@ -46,6 +47,8 @@ public:
     [[nodiscard]] std::size_t size() const { return cells_.size() - 1; }
     /// The mean score of a tree or, without a horizon, of a unit of time; 0 until a pilot has earned something.
     double mean = 0;
+    /// How many times the greatest value so far a cell may have that has not been explored.
+    double unseen_value = 1;
 
 private:
     struct Edge {

@@ -22,8 +22,16 @@ constexpr double events_to_explore = 500'000;
 constexpr double events_to_give_up = 2e6;
 // Coarser cells are then tried, if these were more than so many.
 constexpr double many_cells = 2000;
+// A deep outage is taken to last at most this many times as long as the longest that has been seen.
+constexpr double value_of_deep_outage = 1e12;
 // Rounds that find nothing new are doubled up to this length.
 constexpr double longest_stalled_round = 50'000;
+// A cell cannot matter if, even with the greatest value, it would add less than this share of the mean.
+constexpr double negligible_share = 0.01;
+// If it could add this share and rounds find nothing new, they are too short to reach it, as for the far end of a busy
+// queue. They are then doubled, until no cell that matters is left or so many events are spent.
+constexpr double share_not_to_be_left = 1;
+constexpr double events_to_explore_far = 4e6;
 // Among hundreds of cells there are always a few that paths only pass on their way down.
 constexpr double unexplored_share = 0.005;
 constexpr int most_rounds_without_news = 3;
@@ -36,18 +44,53 @@ constexpr double first_measuring_events = 50'000;
 constexpr double events_to_measure = 400'000;
 // The search may take this share of the events that the run would need with its best importance so far.
 constexpr double share_of_run = 0.06;
+// But no more than this, which is a thousand visits for each of the most cells. More would teach little, and every rank
+// of a large run would wait for it.
+constexpr double most_events_to_learn = 3e7;
 // Finer cells may gain far more than longer pilots, so they are tried until the search has taken this share.
 constexpr double share_of_run_for_detail = 0.15;
 // A pilot shows too low a cost where it has missed rare large trees, which coarse cells make more of. So finer ones are
 // kept unless they cost this many times as much.
 constexpr double penalty_if_coarser = 1.3;
-// Cells make an event about this much dearer than under a forecast alone.
-constexpr double penalty_of_cells = 1.4;
+// They are kept at any cost if their chain and a pilot both find this many times as much failure. The coarser ones have
+// then lost a way to fail, and only for that reason look cheap.
+constexpr double gain_that_shows_lost_way = 3;
+// Cells make an event up to this much dearer than under a forecast alone.
+constexpr double penalty_of_cells = 2;
+// Even the best importance costs about ten events times the square of the levels to failure. Cells cannot repay their
+// search and their penalty on a forecast that costs less than this many.
+constexpr double good_cost_a_squared_level = 40;
 // A forecast is refined only if the search may take at least this many events.
 constexpr double events_worth_refining = 400'000;
 // Or if it costs this much beside a long tail, since its true cost is then many times what its pilot shows.
 constexpr double cost_that_hides_long_tail = 1500;
 constexpr double stretch_over_warm_up_of_cells = 0.5;
+
+/// How far the rounds of exploring have got.
+struct Exploration {
+    void note_round(const CellChain& chain, double cells_before) {
+        // Rare steps are looked for only in cells that have a row, so the first round shows none.
+        rounds_without_news =
+            static_cast<double>(chain.size()) > (1 + unexplored_share) * cells_before ? 0 : rounds_without_news + 1;
+        const bool no_news = rounds_without_news > most_rounds_without_news;
+        const bool is_stuck = may_go_far && no_news && chain.mean > 0 && chain.unexplored(share_not_to_be_left) > 0;
+        const auto left = static_cast<double>(chain.unexplored(negligible_share));
+        goes_far = (goes_far || is_stuck) && left > 0;
+        explored = no_news || (cells_before > 0 && left <= unexplored_share * cells_before);
+    }
+
+    /// The next round is at least this many times as long as the last.
+    [[nodiscard]] double least_growth() const { return !goes_far ? 0 : (rounds_without_news > 0 ? 2 : 1); }
+
+    [[nodiscard]] bool is_over(double events) const {
+        return goes_far ? events > events_to_explore_far : explored || events > events_to_explore;
+    }
+
+    bool may_go_far = false;
+    bool goes_far = false;
+    bool explored = false;
+    int rounds_without_news = 0;
+};
 
 }  // namespace
 
@@ -69,79 +112,102 @@ CellSearch::CellSearch(const Task& task, double precision, const std::atomic<boo
 
 void CellSearch::learn() {
     if (task_.net.timed_count() > most_activities_to_split) return (void)(obstacle = "the net is too large");
-    search_unless_faulty(nullptr);
-}
-
-void CellSearch::refine() {
-    plan_ = best.value().plan;
-    const bool hides_long_tail = best->cost > cost_that_hides_long_tail && has_long_tail(task_.net, measure_);
-    if (hides_long_tail || may_spend(events_worth_refining, share_of_run)) search_unless_faulty(best->plan.importance);
-}
-
-// Plain paths meet a fault too, if it is likely, and can be replayed.
-void CellSearch::search_unless_faulty(const std::shared_ptr<const Importance>& prior) {
-    const std::optional<TriedPlan> before = best;
-    try {
-        if (!prior && !has_horizon(measure_.kind)) {
+    unless_faulty([&] {
+        if (!has_horizon(measure_.kind)) {
             plan_.score_memory = time_to_forget(task_.net, measure_, stop_);
             if (!(plan_.score_memory > 0 && plan_.score_memory < never))
                 return (void)(obstacle = "a plain path comes to a stop");
             plan_.warm_up = task_.options.warm_up.value_or(plan_.score_memory);
             plan_.stretch = stretch_over_warm_up_of_cells * plan_.score_memory;
         }
-        search(prior);
+        search(nullptr);
+    });
+}
+
+void CellSearch::refine(int depth) {
+    plan_ = best.value().plan;
+    const bool hides_long_tail = best->cost > cost_that_hides_long_tail && has_long_tail(task_.net, measure_);
+    const bool is_good = best->cost < good_cost_a_squared_level * depth * depth;
+    if (hides_long_tail || (!is_good && may_spend(events_worth_refining, share_of_run)))
+        unless_faulty([&, prior = best->plan.importance] { search(prior); });
+}
+
+// A cost that rests on few hits grows with each longer pilot, and so would allow ever more of them.
+void CellSearch::train() {
+    if (!kept_) return;
+    const auto is_promising = [&] { return kept_->measured || spent < events_to_give_up; };
+    unless_faulty([&] {
+        while (offer_kept() && is_promising() && may_spend(2 * kept_->round_events, share_of_run) &&
+               measure(*kept_, 0)) {
+        }
+    });
+    kept_.reset();
+}
+
+// Plain paths meet a fault too, if it is likely, and can be replayed.
+void CellSearch::unless_faulty(const std::function<void()>& work) {
+    try {
+        work();
     } catch (const ModelFault& fault) {
-        best = before;
+        kept_.reset();
+        best = without_cells_;
         obstacle = std::string("a pilot run met a fault: ") + fault.what();
     }
 }
 
 bool CellSearch::may_spend(double events, double share) const {
     const double run = best ? run_cost(best->cost, precision_) : never;
-    return spent + events <= std::min(share * run, most_events);
+    return spent + events <= std::min({share * run, most_events, most_events_to_learn});
 }
 
 void CellSearch::search(const std::shared_ptr<const Importance>& prior) {
     // Cells that are blind to a long tail miss its rare large trees, and so seem to cost far less than they do.
     const bool needs_ages = has_long_tail(task_.net, measure_);
-    std::unique_ptr<Stage> kept;
+    without_cells_ = best;
+    std::unique_ptr<Stage> stage;
     std::shared_ptr<const CellScheme> scheme;
     for (const PlaceDetail detail : {PlaceDetail::few_apart, PlaceDetail::all_merged, PlaceDetail::measured_only}) {
-        if (kept || end_ != End::too_many_cells || spent > most_events) break;
+        if (stage || end_ != End::too_many_cells || spent > most_events) break;
         const auto next = std::make_shared<const CellScheme>(task_.net, measure_, detail);
         if (scheme && next->sums == scheme->sums) continue;
         scheme = next;
         // What counts for a reward at an instant is to be damaged at the right time.
         const bool timed = measure_.kind == Measure::Kind::instant;
-        kept = explore({scheme, prior, {false, timed}});
+        stage = explore({scheme, prior, {false, timed}});
         // A failure that takes only long times, such as a missed deadline, is not to be found among markings.
-        if (!kept && end_ == End::stalled && scheme->has_ages()) kept = explore({scheme, prior, {true, timed}});
-        if (kept && !measure(*kept, needs_ages ? 0 : events_to_measure)) return;
+        if (!stage && end_ == End::stalled && scheme->has_ages()) stage = explore({scheme, prior, {true, timed}});
+        if (stage && !measure(*stage, needs_ages ? 0 : events_to_measure)) return;
     }
-    if (!kept) return;
-    const std::optional<TriedPlan> without_cells = best;
-    const auto keep = [&] {
-        const bool is_better = !without_cells || penalty_of_cells * kept->tried->cost < without_cells->cost;
-        best = is_better ? kept->tried : without_cells;
-        return is_better;
-    };
-    keep();
-    for (const ClockDetail more : {ClockDetail{scheme->has_ages() && !kept->detail.ages, false},
-                                   ClockDetail{false, scheme->has_time() && !kept->detail.time}}) {
+    if (!stage) return;
+    kept_ = std::move(stage);
+    offer_kept();
+    try_finer_cells(*scheme, needs_ages);
+}
+
+void CellSearch::try_finer_cells(const CellScheme& scheme, bool needs_ages) {
+    for (const ClockDetail more : {ClockDetail{scheme.has_ages() && !kept_->detail.ages, false},
+                                   ClockDetail{false, scheme.has_time() && !kept_->detail.time}}) {
         const bool needed = more.ages && needs_ages;
         if (!(more.ages || more.time) || !(needed ? spent < most_events : may_spend(0, share_of_run_for_detail)))
             continue;
         std::unique_ptr<Stage> stage = explore(
-            kept->chain.table(running).refined({kept->detail.ages || more.ages, kept->detail.time || more.time}));
+            kept_->chain.table(running).refined({kept_->detail.ages || more.ages, kept_->detail.time || more.time}));
         if (!stage || !measure(*stage, events_to_measure)) continue;
-        if (kept->measured && !needed && stage->tried->cost > penalty_if_coarser * kept->tried->cost) continue;
-        kept = std::move(stage);
-        keep();
+        const double exposure = has_horizon(measure_.kind) ? 1 : plan_.stretch;
+        const bool finds_more =
+            std::min(stage->chain.mean, stage->largest_mean / exposure) > gain_that_shows_lost_way * kept_->chain.mean;
+        if (kept_->measured && !needed && !finds_more && stage->tried->cost > penalty_if_coarser * kept_->tried->cost)
+            continue;
+        kept_ = std::move(stage);
+        offer_kept();
     }
-    // A cost that rests on few hits grows with each longer pilot, and so would allow ever more of them.
-    const auto is_promising = [&] { return kept->measured || spent < events_to_give_up; };
-    while (keep() && is_promising() && may_spend(2 * kept->round_events, share_of_run) && measure(*kept, 0)) {
-    }
+}
+
+// False if the forecast alone is better.
+bool CellSearch::offer_kept() {
+    const bool is_better = !without_cells_ || penalty_of_cells * kept_->tried->cost < without_cells_->cost;
+    best = is_better ? kept_->tried : without_cells_;
+    return is_better;
 }
 
 PilotTrees CellSearch::run_round(Stage& stage, const CellChain::Allocation& allocation) {
@@ -149,35 +215,36 @@ PilotTrees CellSearch::run_round(Stage& stage, const CellChain::Allocation& allo
     PilotTrees pilot =
         run_pilot_trees(task_, plan_, stage.round_events, ++round_ << 8U, stop_, &stage.chain, most_events);
     spent += pilot.events();
+    stage.largest_mean = std::max(stage.largest_mean, pilot.scores.mean());
     stage.chain.solve(edges_an_event * pilot.events());
     return pilot;
 }
 
 std::unique_ptr<CellSearch::Stage> CellSearch::explore(const CellTable& empty) {
     std::unique_ptr<Stage> stage(new Stage{{task_.net, measure_, empty}, empty.detail});
+    if (looks_beyond_failure) stage->chain.unseen_value = value_of_deep_outage;
     const auto give_up = [&](End end, const char* why) {
         end_ = end;
         obstacle = why;
         return nullptr;
     };
-    int rounds_without_news = 0;
+    // A prior importance or coarser cells also cover what lies beyond these.
+    Exploration progress{!empty.prior && !kept_};
     for (const double before = spent;;) {
         const double cells = static_cast<double>(stage->chain.size());
-        const bool stalled = stage->chain.mean == 0 && stage->chain.unexplored() == 0;
+        const bool stalled = stage->chain.mean == 0 && stage->chain.unexplored(negligible_share) == 0;
         if (stalled && stage->round_events > longest_stalled_round)
             return give_up(End::stalled, "the pilot runs did not reach failure");
-        stage->round_events =
-            std::max({least_round_events, round_events_a_cell * cells, stalled ? 2 * stage->round_events : 0});
+        stage->round_events = std::max({least_round_events, round_events_a_cell * cells,
+                                        (stalled ? 2 : progress.least_growth()) * stage->round_events});
         if (run_round(*stage, exploring).trunk_too_long) return give_up(End::hopeless, "its paths are too long");
         if (stage->chain.size() > most_cells) return give_up(End::too_many_cells, "it has too many unlike states");
-        // Rare steps are looked for only in cells that have a row, so the first round shows none.
-        rounds_without_news =
-            static_cast<double>(stage->chain.size()) > (1 + unexplored_share) * cells ? 0 : rounds_without_news + 1;
-        const bool explored = rounds_without_news > most_rounds_without_news ||
-                              (cells > 0 && static_cast<double>(stage->chain.unexplored()) <= unexplored_share * cells);
-        if (stage->chain.mean > 0 && (explored || spent - before > events_to_explore || spent > most_events))
+        progress.note_round(stage->chain, cells);
+        if (stage->chain.mean > 0 && (progress.is_over(spent - before) || spent > most_events)) {
+            if (!kept_) unfinished = progress.goes_far;
             return stage;
-        if (spent - before > events_to_give_up || spent > most_events)
+        }
+        if (stage->chain.mean == 0 && (spent - before > events_to_give_up || spent > most_events))
             return give_up(cells > many_cells ? End::too_many_cells : End::hopeless,
                            "the pilot runs did not reach failure");
     }

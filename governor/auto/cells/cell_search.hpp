@@ -19,20 +19,27 @@ public:
     /// For the task's first measure, at its only time if it has any, and a run to this relative precision.
     CellSearch(const Task& task, double precision, const std::atomic<bool>* stop, std::uint64_t first_round = 0);
 
-    // Both may throw Interrupted, and `best` is then the best so far.
+    // These may throw Interrupted, and `best` is then the best so far.
     /// Starts from nothing.
     void learn();
-    /// Improves on `best`, whose importance depends on the marking alone.
-    void refine();
+    /// Improves on `best`, a forecast of a failure that takes so many levels of damage.
+    void refine(int depth);
+    /// After either, learns from ever longer pilots. That can take long, so it is left until the plan is likely to be
+    /// used.
+    void train();
 
     std::optional<TriedPlan> best;
     /// Why there is no `best`, as a clause about the measure.
     std::string obstacle;
+    /// Whether exploring had to end short of cells that are far likelier than failure, and might lead to it.
+    bool unfinished = false;
     /// As in CellChain.
     double plain_cost = never;
     /// The events that the search has taken, and may take.
     double spent = 0;
     double most_events = never;
+    /// Whether cells that are far rarer than failure are explored too.
+    bool looks_beyond_failure = false;
 
 private:
     /// One choice of cells, with all that has been learnt of them.
@@ -43,13 +50,17 @@ private:
         std::optional<TriedPlan> tried = {};
         /// Whether enough trees carried the mean for its cost to be believed.
         bool measured = false;
+        /// The largest mean score of any of its pilots.
+        double largest_mean = 0;
     };
 
     /// Why the last exploring failed. It has stalled if it has been to every cell that it could reach.
     enum class End : std::uint8_t { too_many_cells, stalled, hopeless };
 
-    void search_unless_faulty(const std::shared_ptr<const Importance>& prior);
+    void unless_faulty(const std::function<void()>& work);
     void search(const std::shared_ptr<const Importance>& prior);
+    void try_finer_cells(const CellScheme& scheme, bool needs_ages);
+    bool offer_kept();
     std::unique_ptr<Stage> explore(const CellTable& empty);
     bool measure(Stage& stage, double events);
     PilotTrees run_round(Stage& stage, const CellChain::Allocation& allocation);
@@ -63,6 +74,8 @@ private:
     SplittingPlan plan_;
     std::uint64_t round_;
     End end_ = End::too_many_cells;
+    std::unique_ptr<Stage> kept_;
+    std::optional<TriedPlan> without_cells_;
 };
 
 }  // namespace san

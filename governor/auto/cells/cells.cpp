@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "engine/distribution/stand_in.hpp"
 #include "engine/model/fault.hpp"

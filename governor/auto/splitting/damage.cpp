@@ -27,6 +27,11 @@ constexpr int members_followed = 3;
 // The forecast takes the variables as independent, and would starve a way to fail in which one makes another this many
 // times as likely.
 constexpr double most_dependence = 4;
+// An outage that has deepened by up to so many levels must not be far harder to end. That is tried on a few orders of
+// the steps. It is no harm while failures stay slower than this share of the repairs.
+constexpr int levels_beyond_failure = 6;
+constexpr int outages_tried = 4;
+constexpr double harmless_load = 0.25;
 constexpr std::size_t no_variable = ~std::size_t{0};
 
 class DamageFinder {
@@ -62,6 +67,8 @@ public:
         }
         follow_steps();
         if (hastened_) return std::nullopt;
+        for (int i = 0; i < outages_tried && !ends_at_failure(measure_.kind); ++i)
+            damage_.outage_can_run_away = damage_.outage_can_run_away || outage_runs_away();
         for (ActivityId a = 0; a < net_.activity_count(); ++a) {
             if (seen_[a]) families_seen_.insert(without_indices(net_.details[a].name));
         }
@@ -178,6 +185,36 @@ private:
             recovery_rate(step.effects[0].first, fewest_recovery_runs);
             path_.undo(mark);
         }
+    }
+
+    // Takes steps at random, to failure and beyond.
+    bool outage_runs_away() {
+        const UndoablePath::Mark mark = path_.mark();
+        std::optional<double> load_at_failure;
+        bool runs_away = false;
+        for (int level = 0, last = most_levels; level < last && !runs_away; ++level) {
+            const Damage::Step& step = damage_.steps[path_.random() % damage_.steps.size()];
+            if (rate_of(step.activity, step.chosen_case) == 0) continue;
+            fire(step.activity, step.chosen_case);
+            path_.update_clocks(0);
+            if (failure_value(measure_, path_.marking) == 0) continue;
+            if (!load_at_failure) last = level + 1 + levels_beyond_failure;
+            const double now = load();
+            runs_away = now > std::max(harmless_load, most_dependence * load_at_failure.value_or(never));
+            load_at_failure = load_at_failure.value_or(now);
+        }
+        path_.undo(mark);
+        return runs_away;
+    }
+
+    // The rate of the steps over that of all else.
+    double load() {
+        std::array<double, 2> rates{};
+        for (ActivityId a = 0; a < net_.timed_count(); ++a) {
+            if (relevant_[a] && path_.running(a))
+                rates[damage_.is_step[a] ? 1 : 0] += stand_in_rate(path_.marking.law(net_.timings[a].law), horizon_);
+        }
+        return rates[0] > 0 ? rates[1] / rates[0] : never;
     }
 
     // The variable that is being raised may change its own rate, which its levels record.

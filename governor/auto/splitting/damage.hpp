@@ -40,6 +40,8 @@ struct Damage {
     std::vector<Step> steps;
     /// By timed activity: whether its cases are steps.
     std::vector<bool> is_step;
+    /// Whether an outage gets far harder to end as it deepens. A rare deep one may then hold most of the measure.
+    bool outage_can_run_away = false;
 };
 
 /// The measure's `failed` or, for a reward, that; 0 where it has no value.

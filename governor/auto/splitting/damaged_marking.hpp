@@ -2,6 +2,8 @@
 
 // A marking whose damage is set at will, to see whether the system then fails.
 
+#include <utility>
+
 #include "governor/auto/splitting/damage.hpp"
 
 namespace san {

@@ -15,27 +15,29 @@ constexpr double dropped_share = 3e-4;
 
 }  // namespace
 
+GroupRates::GroupRates(const Damage& damage, std::span<const std::size_t> group)
+    : ups(damage.variables[group[0]].up_rates), downs(damage.variables[group[0]].down_rates) {
+    if (group.size() == 1) return;
+    double up = 0;
+    double down = 0;
+    for (const std::size_t v : group) {
+        up += damage.variables[v].up_rates[0];
+        down += damage.variables[v].up_rates[0] * damage.variables[v].down_rates[1];
+    }
+    ups.resize(std::min<std::size_t>(group.size(), most_group_levels) + 1);
+    downs.resize(ups.size());
+    for (std::size_t n = 0; n < ups.size(); ++n) {
+        ups[n] = up * (1 - static_cast<double>(n) / static_cast<double>(group.size()));
+        downs[n] = static_cast<double>(n) * down / up;
+    }
+}
+
 FailureForecast::FailureForecast(const Damage& damage, const std::vector<std::vector<std::size_t>>& groups,
                                  const ForecastTimes& times)
     : times_(times.times), cut_sets_of_(groups.size()), no_levels_(groups.size()), undamaged_gains_(groups.size()) {
     for (const std::vector<std::size_t>& group : groups) {
-        std::vector<double> ups = damage.variables[group[0]].up_rates;
-        std::vector<double> downs = damage.variables[group[0]].down_rates;
-        if (group.size() > 1) {
-            double up = 0;
-            double down = 0;
-            for (const std::size_t v : group) {
-                up += damage.variables[v].up_rates[0];
-                down += damage.variables[v].up_rates[0] * damage.variables[v].down_rates[1];
-            }
-            ups.resize(std::min<std::size_t>(group.size(), most_group_levels) + 1);
-            downs.resize(ups.size());
-            for (std::size_t n = 0; n < ups.size(); ++n) {
-                ups[n] = up * (1 - static_cast<double>(n) / static_cast<double>(group.size()));
-                downs[n] = static_cast<double>(n) * down / up;
-            }
-        }
-        chains_.push_back(solve_chain(ups, downs, times.settled));
+        const GroupRates rates(damage, group);
+        chains_.push_back(solve_chain(rates.ups, rates.downs, times.settled));
     }
 }
 
@@ -92,8 +94,9 @@ void FailureForecast::use(const std::map<CutSet, double>& cut_sets) {
         undamaged_ += add_term(cut_sets_.emplace_back(cut_set), no_levels_, 1, undamaged_gains_);
     }
     std::vector<int> levels = no_levels_;
-    for (const auto& [g, needed] : cut_sets_[0]) depth += levels[g] = needed;
-    at_failure = forecast(levels, {});
+    std::vector<std::size_t> groups;
+    for (const auto& [g, needed] : cut_sets_[0]) depth += levels[groups.emplace_back(g)] = needed;
+    at_failure = undamaged_ + added_by(groups, levels, {});
 }
 
 double FailureForecast::add_term(const CutSet& cut_set, std::span<const int> levels, double sign,
@@ -117,10 +120,11 @@ double FailureForecast::add_term(const CutSet& cut_set, std::span<const int> lev
 
 // Only the cut sets that the damage touches differ from those of the undamaged system. Each is taken with the first of
 // its groups that is damaged.
-double FailureForecast::forecast(std::span<const int> levels, std::span<double> gains) const {
-    if (!gains.empty()) std::ranges::copy(undamaged_gains_, gains.begin());
-    double total = undamaged_;
-    for (std::size_t g = 0; g < levels.size(); ++g) {
+double FailureForecast::added_by(std::span<const std::size_t> some, std::span<const int> levels,
+                                 std::span<double> gains) const {
+    for (std::size_t i = 0; i < some.size() && !gains.empty(); ++i) gains[some[i]] = undamaged_gains_[some[i]];
+    double total = 0;
+    for (const std::size_t g : some) {
         if (levels[g] == 0) continue;
         for (const std::size_t number : cut_sets_of_[g]) {
             const CutSet& cut_set = cut_sets_[number];

@@ -14,6 +14,14 @@
 
 namespace san {
 
+/// By level, the rates at which a group's damage rises and falls.
+struct GroupRates {
+    GroupRates(const Damage& damage, std::span<const std::size_t> group);
+
+    std::vector<double> ups;
+    std::vector<double> downs;
+};
+
 class FailureForecast {
 public:
     FailureForecast(const Damage& damage, const std::vector<std::vector<std::size_t>>& groups,
@@ -24,9 +32,13 @@ public:
     /// Keeps those that matter.
     void use(const std::map<CutSet, double>& cut_sets);
 
-    /// H for these levels by group. If `gains` is not empty, it gets what one more level in each group would add.
-    double forecast(std::span<const int> levels, std::span<double> gains) const;
+    /// What the levels of `some` groups add to H, where no cut set has groups both among them and beyond. If `gains` is
+    /// not empty, it gets for each of them what one more level would add. Both spans are by group.
+    double added_by(std::span<const std::size_t> some, std::span<const int> levels, std::span<double> gains) const;
 
+    /// H without damage.
+    [[nodiscard]] double undamaged() const { return undamaged_; }
+    [[nodiscard]] const std::vector<CutSet>& cut_sets() const { return cut_sets_; }
     [[nodiscard]] std::size_t groups() const { return chains_.size(); }
     /// H in a system that has run for long, and in the likeliest cut set once it is complete.
     double mean = 0;

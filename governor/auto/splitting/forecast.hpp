@@ -16,6 +16,8 @@ struct Forecast {
     double at_failure = 0;
     /// The levels of damage in the likeliest failure.
     int depth = 0;
+    /// How long a raised importance can last, if that is far longer than a mean recovery.
+    double memory = 0;
 };
 
 }  // namespace san

@@ -1,7 +1,9 @@
 #include "governor/auto/splitting/forecast_search.hpp"
 
 #include <algorithm>
+#include <utility>
 
+#include "governor/auto/splitting/crew/crew_forecast.hpp"
 #include "governor/auto/splitting/forecast_importance.hpp"
 #include "governor/auto/splitting/tilt_forecast.hpp"
 #include "governor/auto/splitting/warm_up.hpp"
@@ -25,12 +27,18 @@ constexpr double fewest_effective_trees = 4;
 // A stretch should take so many times the events of its warm-up, and at least so many.
 constexpr double stretch_over_warm_up = 2;
 constexpr double least_stretch_events = 2000;
+// Under a forecast the copies vary so little that the trunk's own failures and ages matter as much.
+constexpr double forecast_copy_events_a_trunk_event = 2.5;
+// Short pilots size the trees, and a longer one must then reach failure.
+constexpr double sizing_tree_events = 40'000;
 constexpr double pilot_tree_events = 200'000;
-constexpr std::uint64_t most_pilot_rounds = 10;
+constexpr std::uint64_t most_pilot_rounds = 12;
 // Damage is forgotten to within a few parts in 100,000 after so many mean recoveries.
 constexpr double recoveries_to_forget = 10;
 // That a path has not failed yet is never forgotten, and changes a derivative by about the chance that it has.
 constexpr double most_chance_to_forget = 1e-4;
+
+bool is_rare(const Forecast& forecast) { return !(forecast.at_failure < least_rarity * forecast.mean); }
 
 }  // namespace
 
@@ -40,7 +48,7 @@ ForecastSearch::ForecastSearch(const Task& task, const std::atomic<bool>* stop)
         if (task.net.timed_count() <= most_activities_to_split) find_forecast();
     } catch (const ModelFault&) {
         // A trial may reach a marking that no path does.
-        forecast_.reset();
+        forecast_ = crew_forecast_ = std::nullopt;
     }
 }
 
@@ -48,6 +56,8 @@ void ForecastSearch::find_forecast() {
     std::optional<Damage> found = find_damage(task_.net, measure_, stop_);
     if (!found) return;
     damage_ = std::move(*found);
+    // A forecast grows no more once the system has failed.
+    if (damage_.outage_can_run_away) return;
     const ForecastTimes times(damage_, measure_.times.empty() ? never : measure_.times[0]);
     longest_recovery_ = times.longest_recovery;
     CutSetSearch search(task_.net, measure_, damage_, stop_);
@@ -57,6 +67,8 @@ void ForecastSearch::find_forecast() {
     const bool listed = forecast && search.find_cut_sets([&](const CutSet& cut) { return forecast->chance(cut); });
     if (search.value_varies()) return;
     if (listed) forecast->use(search.cut_sets);
+    // A known clock has no hazard, which a derivative would need.
+    if (listed && task_.varied_values.empty()) find_crew_forecast(search);
     const bool is_threshold = listed && forecast->depth >= least_depth_of_threshold &&
                               search.cut_sets.size() > cut_sets_a_group_of_threshold * search.groups.size();
     forecast_ = listed && !is_threshold
@@ -64,9 +76,15 @@ void ForecastSearch::find_forecast() {
                     : make_tilt_forecast(task_.net, measure_, damage_, times, stop_);
 }
 
-bool ForecastSearch::shows_it_common() const {
-    return forecast_ && forecast_->at_failure < least_rarity * forecast_->mean;
+void ForecastSearch::find_crew_forecast(const CutSetSearch& search) {
+    const std::optional<Crew> crew = find_crew(task_.net, damage_, stop_);
+    const auto model = crew ? CrewModel::make(task_.net, measure_, damage_, search, *crew) : nullptr;
+    if (!model) return;
+    crew_forecast_ = make_crew_forecast(model);
+    if (!is_rare(*crew_forecast_)) crew_forecast_.reset();
 }
+
+bool ForecastSearch::shows_it_common() const { return forecast_ && !is_rare(*forecast_); }
 
 bool ForecastSearch::beats_table() const {
     const auto ages = [&](const Damage::Step& step) { return !task_.net.timings[step.activity].is_markovian(); };
@@ -84,11 +102,12 @@ bool ForecastSearch::beats_table() const {
 
 // The threshold starts at the forecast's mean, and is raised until the copies take no more than their share of the
 // work.
-std::optional<TriedPlan> ForecastSearch::plan() const {
-    if (!forecast_) return std::nullopt;
+std::optional<TriedPlan> ForecastSearch::plan_from(const std::optional<Forecast>& forecast) const {
+    if (!forecast) return std::nullopt;
     const bool long_run = !has_horizon(measure_.kind);
-    SplittingPlan made{nullptr, recoveries_to_forget * longest_recovery_};
-    double threshold = forecast_->mean;
+    SplittingPlan made{nullptr, std::max(forecast->memory, recoveries_to_forget * longest_recovery_)};
+    double threshold = forecast->mean;
+    double events = sizing_tree_events;
     try {
         made.score_memory = time_to_forget(task_.net, measure_, damage_.is_step, made.memory);
         if (long_run) {
@@ -96,12 +115,13 @@ std::optional<TriedPlan> ForecastSearch::plan() const {
             made.stretch = made.score_memory / stretch_over_warm_up;
         }
         for (std::uint64_t round = 0; round < most_pilot_rounds; ++round) {
-            made.importance = forecast_->importance(threshold);
-            const PilotTrees sums = run_pilot_trees(task_, made, pilot_tree_events, round, stop_);
+            made.importance = forecast->importance(threshold);
+            const PilotTrees sums = run_pilot_trees(task_, made, events, round, stop_);
             if (sums.trunk_too_long) break;
             const double trunk = sums.trunk_events + (long_run ? sums.trees : sums.plain_events);
-            const double excess = sums.copy_events / trunk / copy_events_a_trunk_event;
-            if (sums.cut_off || excess > 2) {
+            const double excess = sums.copy_events / trunk / forecast_copy_events_a_trunk_event;
+            // Without a horizon, the estimate would be too low by the least importance that a plain path has.
+            if (sums.cut_off || excess > 2 || (long_run && sums.least_importance > 1)) {
                 threshold *= std::max(excess, 2.0);
                 continue;
             }
@@ -111,6 +131,7 @@ std::optional<TriedPlan> ForecastSearch::plan() const {
                 made.stretch *= std::min(shortfall, 100.0);
                 continue;
             }
+            if (std::exchange(events, pilot_tree_events) < pilot_tree_events) continue;
             if (measure_.kind == Measure::Kind::unreliability && sums.scores.mean() > most_chance_to_forget)
                 made.score_memory = never;
             if (sums.scores.hits() > 0 &&

@@ -6,7 +6,8 @@
 
 namespace san {
 
-/// Copies should take about so many times the trunk's events: the trunk then costs little, and still varies the ages.
+/// Copies of a learnt or written importance should take about so many times the trunk's events: the trunk then costs
+/// little, and still varies the ages.
 constexpr double copy_events_a_trunk_event = 10;
 
 /// Trying every activity takes long beyond this, and so does every trunk.
@@ -27,6 +28,7 @@ struct PilotTrees {
     Moments scores;
     /// As in PathTree::Outcome.
     double spread = 0;
+    double least_importance = never;
     /// Whether the last tree grew too large to finish.
     bool cut_off = false;
     bool trunk_too_long = false;

@@ -1,5 +1,7 @@
 #include "governor/auto/splitting/rarity.hpp"
 
+#include <utility>
+
 #include "engine/estimators/estimator.hpp"
 #include "engine/simulation/splitting/undoable_path.hpp"
 #include "governor/auto/splitting/damage.hpp"

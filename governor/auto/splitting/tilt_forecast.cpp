@@ -4,6 +4,7 @@
 #include <bit>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "engine/simulation/splitting/path_tree.hpp"
 #include "governor/auto/splitting/failed_states.hpp"

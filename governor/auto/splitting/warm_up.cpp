@@ -33,6 +33,11 @@ double squared_variation(const Law& law) {
     return moments[2] * moments[0] / (moments[1] * moments[1]) - 1;
 }
 
+bool has_constant_hazard(const Law& law) {
+    const auto* weibull = law.as<Weibull>();
+    return law.memoryless() || (weibull != nullptr && weibull->shape == 1);
+}
+
 }  // namespace
 
 double time_to_forget(const Net& net, const CompiledMeasure& measure, const std::vector<bool>& starts_damage,
@@ -45,7 +50,7 @@ double time_to_forget(const Net& net, const CompiledMeasure& measure, const std:
         const LawCode& code = net.timings[a].law;
         if (!relevant[a] || !(code.is_fixed() || marking.enabled(a))) continue;
         const Law law = marking.law(code);
-        if ((law.memoryless() && starts_damage[a]) || law.support().low == never || law == *last) continue;
+        if ((has_constant_hazard(law) && starts_damage[a]) || law.support().low == never || law == *last) continue;
         last.assign(law);
         const double mean = 1 / stand_in_rate(law, never);
         const double variation = starts_damage[a] ? squared_variation(law) : 1;

@@ -5,6 +5,7 @@
 #include <boost/graph/dijkstra_shortest_paths_no_color_map.hpp>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 #include "engine/simulation/progress_guard.hpp"
 

@@ -266,7 +266,9 @@ bool differs_in_stages(const Net& net, const Goal& goal, const AlikeParts& group
 
 std::vector<AlikeParts> find_lumping(const Net& net, const Goal& goal, std::span<const double> start,
                                      const std::atomic<bool>* stop) {
-    std::vector<AlikeParts> candidates = find_alike_parts(net, goal, start, stop);
+    std::vector<AlikeParts> candidates =
+        find_alike_parts(net, goal.measure, goal.relevant, goal.horizon < never ? std::span<const double>() : start,
+                         [&] { ProgressGuard::heed(stop); });
     std::erase_if(candidates, [&](const AlikeParts& group) {
         return has_long_tailed_clock(net, group) || differs_in_stages(net, goal, group);
     });

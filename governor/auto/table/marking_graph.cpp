@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iterator>
 #include <numeric>
+#include <utility>
 
 #include "engine/distribution/stand_in.hpp"
 #include "engine/simulation/progress_guard.hpp"

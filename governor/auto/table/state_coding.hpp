@@ -7,7 +7,8 @@
 #include <vector>
 
 #include "engine/distribution/stages.hpp"
-#include "governor/auto/table/alike_parts.hpp"
+#include "engine/net/alike/part_sorter.hpp"
+#include "governor/auto/goal.hpp"
 
 namespace san {
 
@@ -52,18 +53,8 @@ public:
 private:
     friend class StateEncoder;
 
-    /// An activity is `alike[group].parts[part].activities[role]`.
-    struct Membership {
-        std::uint32_t group = 0;
-        std::uint32_t part = 0;
-        std::uint32_t role = 0;
-    };
-
     std::vector<std::size_t> staged_numbers_;
-    /// By group: the positions in a state that belong to each part in turn.
-    std::vector<std::vector<std::size_t>> cells_;
-    /// By activity, inner groups first.
-    std::vector<std::vector<Membership>> memberships_;
+    PartPositions positions_;
 };
 
 /// Turns markings into states. It holds the scratch space, so that threads can share a StateCoding.
@@ -75,17 +66,12 @@ public:
     std::span<const double> encode(std::span<const double> marking, std::span<const double> stages);
     /// The activity that does in the state last encoded what this one does in the marking. Alike parts in the same
     /// state share those of the first of them.
-    [[nodiscard]] ActivityId representative(ActivityId a) const;
+    [[nodiscard]] ActivityId representative(ActivityId a) const { return sorter_.representative(a); }
 
 private:
-    void sort_group(std::size_t group);
-
     const StateCoding& coding_;
     std::vector<double> state_;
-    std::vector<double> unsorted_;
-    std::vector<std::uint32_t> order_;
-    /// By group and part: the first position that a part in its state has after sorting.
-    std::vector<std::vector<std::uint32_t>> positions_;
+    PartSorter sorter_;
 };
 
 }  // namespace san

@@ -1,5 +1,7 @@
 #include "governor/auto/table/table_search.hpp"
 
+#include <utility>
+
 #include "engine/distribution/stand_in.hpp"
 #include "governor/auto/table/lumping.hpp"
 

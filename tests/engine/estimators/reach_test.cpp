@@ -1,5 +1,5 @@
 // Measures that end at a condition, shifted times, and cut sets.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/support/models.hpp"
 
@@ -149,10 +149,8 @@ TEST(Solve, RefusesByNameWhatItCannotDo) {
     const std::string measure = "<instant name='m' time='1' reward='1'/>";
     EXPECT_THAT(refusal("<timed name='wear'><weibull shape='2' scale='1'/></timed>" + measure),
                 HasSubstr("'wear' has the weibull distribution"));
-    EXPECT_THAT(
-        refusal("<place name='p'/><timed name='t'><exponential rate='1 + p'/><reactivate when='false'/></timed>" +
-                measure),
-        HasSubstr("'t' keeps a rate"));
+    EXPECT_THAT(refusal("<timed name='t'><erlang stages='2' rate='1' shift='1'/></timed>" + measure),
+                HasSubstr("with a shift"));
     EXPECT_THAT(
         refusal("<place name='p'/><timed name='t'><exponential rate='1'/><output place='p'/></timed>" + measure),
         HasSubstr("more than 100000 states"));

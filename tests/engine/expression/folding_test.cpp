@@ -1,7 +1,7 @@
 // Random expressions, evaluated here as they are generated, against the compiler with its folding and branch inversion.
-#include <fmt/core.h>
-#include <rapidcheck.h>
+#include <fmt/format.h>
 
+#include "engine/distribution/random.hpp"
 #include "tests/support/models.hpp"
 
 namespace san::test {
@@ -12,22 +12,24 @@ struct Sample {
     double value = 0;
 };
 
-int pick(int count) { return *rc::gen::resize(100, rc::gen::inRange(0, count)); }
+constexpr int samples = 300;
+
+int pick(Random& random, int count) { return static_cast<int>(random.uniform() * count); }
 
 double truth(bool holds) { return holds ? 1 : 0; }
 
-Sample leaf() {
-    const int number = pick(3);
+Sample leaf(Random& random) {
+    const int number = pick(random, 3);
     constexpr std::array<std::string_view, 4> forms{"{}", "p{}", "a[p{}]", "same({})"};
-    return {fmt::format(fmt::runtime(forms.at(static_cast<std::size_t>(pick(4)))), number),
+    return {fmt::format(fmt::runtime(forms.at(static_cast<std::size_t>(pick(random, 4)))), number),
             static_cast<double>(number)};
 }
 
-Sample expression(int depth) {
-    if (depth == 0 || pick(6) == 0) return leaf();
-    const Sample a = expression(depth - 1);
-    const Sample b = expression(depth - 1);
-    const Sample c = expression(depth / 2);
+Sample expression(Random& random, int depth) {
+    if (depth == 0 || pick(random, 6) == 0) return leaf(random);
+    const Sample a = expression(random, depth - 1);
+    const Sample b = expression(random, depth - 1);
+    const Sample c = expression(random, depth / 2);
     const bool x = a.value != 0;
     const bool y = b.value != 0;
     const bool z = c.value != 0;
@@ -48,7 +50,7 @@ Sample expression(int depth) {
                                     {"choose({}, {}, {})", x ? b.value : c.value},
                                     {"triple({})", 3 * a.value},
                                     {"min({}, {})", std::min(a.value, b.value)}};
-    const Sample& form = forms.at(static_cast<std::size_t>(pick(static_cast<int>(forms.size()))));
+    const Sample& form = forms.at(static_cast<std::size_t>(pick(random, static_cast<int>(forms.size()))));
     return {fmt::format(fmt::runtime(form.text), a.text, b.text, c.text), form.value};
 }
 
@@ -59,23 +61,26 @@ const std::string definitions = R"(
   <function name="triple" parameters="x">double s = x; for (int i = 0; i < 2; i++) s += x; return s;</function>)";
 
 TEST(Folding, KeepsTheValue) {
-    EXPECT_TRUE(rc::check([] {
-        const Sample sample = expression(4);
-        RC_ASSERT(value_of(definitions + "<instant name='m' time='0' reward='" + sample.text + "'/>") == sample.value);
-    }));
+    Random random(1, 0);
+    for (int i = 0; i < samples; ++i) {
+        const Sample sample = expression(random, 4);
+        ASSERT_EQ(value_of(definitions + "<instant name='m' time='0' reward='" + sample.text + "'/>"), sample.value)
+            << sample.text;
+    }
 }
 
 TEST(Folding, KeepsTheTruthOfAPredicate) {
-    EXPECT_TRUE(rc::check([] {
-        const Sample first = expression(pick(3));
-        const Sample second = expression(pick(3));
+    Random random(1, 0);
+    for (int i = 0; i < samples; ++i) {
+        const Sample first = expression(random, pick(random, 3));
+        const Sample second = expression(random, pick(random, 3));
         const double fired = value_of(definitions + fmt::format(R"(<place name="done"/>
             <input-gate name="g" predicate="{} && {}"/>
             <instantaneous name="t"><input gate="g"/><inhibitor place="done"/><output place="done"/></instantaneous>
             <instant name="m" time="0" reward="done"/>)",
                                                                 first.text, second.text));
-        RC_ASSERT(fired == truth(first.value != 0 && second.value != 0));
-    }));
+        ASSERT_EQ(fired, truth(first.value != 0 && second.value != 0)) << first.text << " && " << second.text;
+    }
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
 // Random repairable systems, against the exact solution of the same system with its Erlang stages written out.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <random>

@@ -139,10 +139,18 @@ TEST(FoundImportance, IsWhatTuningSuggestsForALargeModel) {
 }
 
 TEST(FoundImportance, GivesTheSameBitsOnAnyNumberOfThreads) {
-    Request request = request_for(200, "auto");
-    const Result two = run_study(example("large/ring.xml"), request).at(0);
-    request.settings.threads = 1;
-    EXPECT_EQ(run_study(example("large/ring.xml"), request).at(0).estimate.value, two.estimate.value);
+    // Most of its trunks end with a part down.
+    const Model seldom_whole =
+        model_of(R"(<place name='down' size='200'/><steady-state name='m' reward='sum(down) >= 7'/>
+        <timed name='fail' size='200'><weibull shape='2' scale='500'/><inhibitor place='down[index]'/><output place='down[index]'/></timed>
+        <timed name='fix' size='200'><deterministic value='1'/><input place='down[index]'/></timed>)");
+    for (const Model& model : {example("large/ring.xml"), seldom_whole}) {
+        Request request = request_for(200, "auto");
+        const Result two = run_study(model, request).at(0);
+        request.settings.threads = 1;
+        EXPECT_EQ(two.strategy, "splitting");
+        EXPECT_EQ(run_study(model, request).at(0).estimate.value, two.estimate.value);
+    }
 }
 
 // Searched as a whole, so many groups have too many cut sets. Each group of six is lost while three or more are down.

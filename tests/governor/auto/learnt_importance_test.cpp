@@ -1,4 +1,6 @@
 // The importance that is learnt from pilot trees, on models that are not made of independent parts.
+#include <fmt/format.h>
+
 #include <cmath>
 #include <numbers>
 
@@ -110,10 +112,17 @@ TEST(LearntImportance, ServesWhenTimeIsShort) {
     EXPECT_TRUE(find_strategy_quickly(task, {never, {}, 1, 0.01, true}, {}).splitting);
 }
 
-// The forecast has had its pilot run by the time that learning starts.
+// The forecast has had its pilot run by the time that learning starts. It is a poor one, since repairs whose law
+// depends on the marking are not seen as a crew's.
 TEST(AutomaticSearch, GivesItsBestSoFarWhenItIsStopped) {
     const Request request = request_for(1);
-    const CompiledJob compiled = compile_job(example("large/ring.xml"), request, {{}, {"unavailability"}, "auto", {}});
+    const Model one_crew = model_of(R"(<place name='down' size='30'/><place name='line' type='queue' size='30'/>
+        <timed name='fail' size='30'><weibull shape='2' scale='3000'/><inhibitor place='down[index]'/>
+          <output place='down[index]'/><output place='line' item='index'/></timed>
+        <timed name='fix' size='30'><lognormal mu='1 + sum(down) / 100' sigma='0.8'/><input place='line' item='index'/>
+          <input place='down[index]'/></timed>
+        <steady-state name='m' reward='sum(down) >= 6'/>)");
+    const CompiledJob compiled = compile_job(one_crew, request, {{}, {"m"}, "auto", {}});
     const Task task{compiled.net, nullptr, compiled.measures, request.options, {}};
     std::atomic<bool> stop = false;
     const auto tell = [&](std::string_view stage) { stop = stage == "learning an importance"; };
@@ -137,6 +146,43 @@ TEST(SecondOpinion, OverrulesAStrategyThatMissesAWayToFail) {
     EXPECT_TRUE(covers(result, solved_value(net + "/>"), 0.13));
     EXPECT_FALSE(result.second_opinion.value().agrees);
     EXPECT_LT(result.second_opinion.value().value, 0.2 * result.estimate.value.value());
+}
+
+// The deadline is missed through a slow first step and five ordinary ones. Cells that know only the oldest clock forget
+// how late it is once that step has ended, and find a thousandth of the answer.
+TEST(SecondOpinion, ByRulesSeesWhatEveryLearntImportanceMisses) {
+    const std::vector<Weibull> steps{{1.2, 1.14}, {3, 1.46}, {3, 1.49}, {2, 0.862}, {2, 1.23}, {3, 1.28}};
+    constexpr double deadline = 22.5;
+    constexpr std::size_t points = 1500;
+    std::string body = R"(<place name='at' size='7' tokens='index == 0'/><place name='late'/>
+        <timed name='alarm'><deterministic value='22.5'/><inhibitor place='at[6]'/><inhibitor place='late'/><output place='late'/></timed>
+        <unreliability name='m' time='30' failed='late'/>)";
+    // By convolution: the chance that the steps so far take longer than each time.
+    std::vector<double> longer(points + 1);
+    for (std::size_t s = 0; s < steps.size(); ++s) {
+        body += fmt::format(
+            "<timed name='step{0}'><weibull shape='{1}' scale='{2}'/><input place='at[{0}]'/>"
+            "<output place='at[{0} + 1]'/></timed>",
+            s, steps[s].shape, steps[s].scale);
+        std::vector<double> own;
+        for (std::size_t i = 0; i <= points; ++i)
+            own.push_back(
+                std::exp(-std::pow(deadline * static_cast<double>(i) / points / steps[s].scale, steps[s].shape)));
+        for (std::size_t i = points + 1; i-- > 0;) {
+            double chance = own[i];
+            for (std::size_t j = 0; j < i; ++j)
+                chance += (own[j] - own[j + 1]) * (longer[i - j] + longer[i - j - 1]) / 2;
+            longer[i] = chance;
+        }
+    }
+    Request request = request_for(1'000'000);
+    request.settings.budget.precision = 0.025;
+    EXPECT_TRUE(covers(run_study(model_of(body), request).at(0), longer.back()));
+    request.method = Method::splitting;
+    request.settings.budget.replications = 5000;
+    request.settings.budget.precision = 0.5;
+    const Result split = run_study(model_of(body), request).at(0);
+    EXPECT_TRUE(warns(split, "second-opinion") || covers(split, longer.back(), 1));
 }
 
 TEST(SecondOpinion, AgreesWithATable) {

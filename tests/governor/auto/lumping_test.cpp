@@ -1,7 +1,7 @@
 // Which parts a table counts rather than lists, and estimates under such tables.
 #include "governor/auto/table/lumping.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "governor/auto/guided.hpp"
 #include "governor/auto/pilot.hpp"

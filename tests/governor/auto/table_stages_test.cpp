@@ -1,5 +1,6 @@
 // Tables that follow clocks stage by stage, against the exact solution of the same net with its stages written out.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tests/governor/auto/requests.hpp"
 

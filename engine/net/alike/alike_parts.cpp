@@ -1,11 +1,9 @@
-#include "governor/auto/table/alike_parts.hpp"
+#include "engine/net/alike/alike_parts.hpp"
 
 #include <algorithm>
 #include <boost/container_hash/hash.hpp>
 #include <map>
 #include <utility>
-
-#include "engine/simulation/progress_guard.hpp"
 
 namespace san {
 namespace {
@@ -14,8 +12,8 @@ namespace {
 constexpr int most_refinements = 16;
 // A table weighs every enabled activity at each event, so it is of no use in a larger net, however few its rows.
 constexpr ActivityId most_activities_to_lump = 20'000;
-// Random tests try nearly every combination of so many parts. Among more they could miss a rare one that the goal
-// singles out, so the goal may then read each place in one way only.
+// Random tests try nearly every combination of so many parts. Among more they could miss a rare one that the measure
+// singles out, so the measure may then read each place in one way only.
 constexpr std::size_t most_parts_tested_fully = 12;
 
 using Colour = std::size_t;
@@ -27,8 +25,8 @@ Colour colour_of(const Values&... values) {
     return colour;
 }
 
-// By slot, how many instructions of the goal read it. All those that read it through a total count as one.
-std::vector<unsigned> readings_by_goal(const Net& net, const CompiledMeasure& measure) {
+// By slot, how many instructions of the measure read it. All those that read it through a total count as one.
+std::vector<unsigned> readings_by_measure(const Net& net, const CompiledMeasure& measure) {
     std::vector<unsigned> readings(net.code.memory.size());
     for (const Formula& formula : {measure.reward.formula, measure.failed ? measure.failed->formula : Formula()}) {
         for (Entry at = formula.program; at != no_program && net.code.instructions[at].op != Op::stop; ++at) {
@@ -51,27 +49,27 @@ std::vector<unsigned> readings_by_goal(const Net& net, const CompiledMeasure& me
 // connected components that are left, and those with the same colours are alike.
 class PartFinder {
 public:
-    PartFinder(const Net& net, const Goal& goal, std::span<const double> start)
+    PartFinder(const Net& net, const CompiledMeasure& measure, const RelevantPart& relevant,
+               std::span<const double> start)
         : net_(net),
-          readings_(readings_by_goal(net, goal.measure)),
+          readings_(readings_by_measure(net, measure)),
           colours_(net.activity_count() + net.code.memory.size()),
           links_(colours_.size()),
           unvisited_(colours_.size()) {
-        for (const Slot slot : goal.relevant.places) {
-            add(vertex_of(slot),
-                colour_of(net.place_at(slot).type, readings_[slot], goal.horizon < never ? 0 : start[slot]));
+        for (const Slot slot : relevant.places) {
+            add(vertex_of(slot), colour_of(net.place_at(slot).type, readings_[slot], start.empty() ? 0 : start[slot]));
         }
-        add_totals(goal);
+        add_totals(measure, relevant);
         for (ActivityId a = 0; a < net.activity_count(); ++a) {
-            if (goal.relevant.activities[a]) add_activity(a);
+            if (relevant.activities[a]) add_activity(a);
         }
-        for (const Slot slot : goal.measure.reads) boost::hash_combine(colours_[vertex_of(slot)], true);
-        for (const CompiledMeasure::Impulse& impulse : goal.measure.impulses)
+        for (const Slot slot : measure.reads) boost::hash_combine(colours_[vertex_of(slot)], true);
+        for (const CompiledMeasure::Impulse& impulse : measure.impulses)
             boost::hash_combine(colours_[impulse.activity], true);
     }
 
-    std::vector<AlikeParts> find(const std::atomic<bool>* stop) {
-        refine(stop);
+    std::vector<AlikeParts> find(const std::function<void()>& heed_stop) {
+        refine(heed_stop);
         arrange(vertices_);
         return std::move(groups_);
     }
@@ -87,18 +85,18 @@ private:
         colours_[vertex] = colour | 1U;
     }
 
-    // A slot that cannot affect the goal has no colour, and gets no links.
+    // A slot that cannot affect the measure has no colour, and gets no links.
     void link(Vertex vertex, Slot slot, Colour label) {
         if (colours_[vertex_of(slot)] == 0) return;
         links_[vertex].emplace_back(vertex_of(slot), label);
         links_[vertex_of(slot)].emplace_back(vertex, label);
     }
 
-    void add_totals(const Goal& goal) {
+    void add_totals(const CompiledMeasure& measure, const RelevantPart& relevant) {
         std::vector<bool> used(net_.code.memory.size());
-        for (const Slot slot : goal.measure.reads) used[slot] = true;
+        for (const Slot slot : measure.reads) used[slot] = true;
         for (ActivityId a = 0; a < net_.activity_count(); ++a) {
-            if (!goal.relevant.activities[a]) continue;
+            if (!relevant.activities[a]) continue;
             for (const Slot slot : net_.details[a].reads) used[slot] = true;
             for (const Write& write : net_.details[a].writes) used[write.slot] = true;
         }
@@ -134,12 +132,12 @@ private:
         return counts;
     }
 
-    void refine(const std::atomic<bool>* stop) {
+    void refine(const std::function<void()>& heed_stop) {
         std::vector<Colour> next = colours_;
         std::vector<Colour> around;
         std::size_t count = 0;
         for (int round = 0; round < most_refinements; ++round) {
-            ProgressGuard::heed(stop);
+            heed_stop();
             for (const Vertex vertex : vertices_) {
                 around.clear();
                 for (const auto& [other, label] : links_[vertex]) around.push_back(colour_of(label, colours_[other]));
@@ -229,10 +227,10 @@ private:
 
 }  // namespace
 
-std::vector<AlikeParts> find_alike_parts(const Net& net, const Goal& goal, std::span<const double> start,
-                                         const std::atomic<bool>* stop) {
+std::vector<AlikeParts> find_alike_parts(const Net& net, const CompiledMeasure& measure, const RelevantPart& relevant,
+                                         std::span<const double> start, const std::function<void()>& heed_stop) {
     if (net.activity_count() > most_activities_to_lump) return {};
-    return PartFinder(net, goal, start).find(stop);
+    return PartFinder(net, measure, relevant, start).find(heed_stop);
 }
 
 }  // namespace san
