@@ -1,4 +1,4 @@
-# Each component becomes a package: runner, mpi, editor and library.
+# Each component becomes a package: runner, mpi, editor, library and python.
 set(share ${CMAKE_INSTALL_DATADIR})
 set(sources ${PROJECT_SOURCE_DIR})
 
@@ -50,4 +50,8 @@ set(CPACK_DEBIAN_EDITOR_PACKAGE_RECOMMENDS graphviz)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME libsanrun-dev)
 set(CPACK_DEBIAN_LIBRARY_DESCRIPTION "The C++ library, with its header and CMake files.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS "libfmt-dev, libpugixml-dev, libasmjit-dev")
+set(CPACK_DEBIAN_PYTHON_PACKAGE_NAME python3-sanrun)
+set(CPACK_DEBIAN_PYTHON_DESCRIPTION "The Python package.")
+set(CPACK_DEBIAN_PYTHON_PACKAGE_DEPENDS "python${SAN_PYTHON_RELEASE}")
+set(CPACK_DEBIAN_PYTHON_PACKAGE_SUGGESTS "python3-pandas, graphviz")
 include(CPack)
