@@ -58,7 +58,7 @@ std::optional<Pass> Pass::by_second_strategy(SecondSearch search, double precisi
     found->may_miss_deep_outage = strategy->may_miss_deep_outage;
     Pass second{compiled, measures, options, governor, std::nullopt, {}, {}};
     second.is_second = true;
-    second.threads = threads;
+    second.cores = cores;
     second.follow(std::move(*found));
     return second;
 }
@@ -70,7 +70,7 @@ Task Pass::task() const {
             options,
             compiled->varied_values,
             start,
-            threads};
+            cores};
 }
 
 ChosenMethod Pass::choose_method(const PathHooks& hooks) const {
@@ -149,7 +149,7 @@ std::size_t Passes::most_left() const {
 Pass Passes::pass_for(std::shared_ptr<const CompiledJob> compiled) const {
     std::vector<CompiledMeasure> measures = compiled->measures;
     Pass pass{std::move(compiled), std::move(measures), request_.options, job_.governor, job_.method, {}, {}};
-    pass.threads = request_.settings.threads;
+    pass.cores = {request_.settings.threads, team};
     return pass;
 }
 

@@ -46,7 +46,7 @@ struct Pass {
     const std::vector<double>* start = nullptr;
     /// Whether it is by a second strategy.
     bool is_second = false;
-    unsigned threads = 1;
+    PilotCores cores = {};
 };
 
 /// The precision for which a search should prepare.
@@ -68,6 +68,7 @@ public:
 
     /// If a checkpoint holds this pass: whether by splitting. It then goes on so, whatever would be chosen now.
     std::function<std::optional<bool>(const Pass&)> was_split = [](const Pass& /*pass*/) { return std::nullopt; };
+    SearchTeam* team = nullptr;
     /// What the search is doing; other threads may read it.
     std::atomic<const char*> stage = "preparing";
 

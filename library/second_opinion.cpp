@@ -29,7 +29,9 @@ constexpr double factor_beyond_luck = 1000;
 // Enough for Student's factor to be the normal one.
 constexpr double many_degrees = 1e6;
 
-double second_events(double first_events, const Net& net) {
+double second_events(const Result& first, const Pass& pass) {
+    const auto first_events = static_cast<double>(first.events);
+    const Net& net = pass.compiled->net;
     const double affordable = std::max(share_in_large_net * first_events,
                                        fewest_second_events * activities_of_small_net / net.activity_count());
     return std::clamp(share_of_first_events * first_events, std::min(fewest_second_events, affordable),
@@ -55,13 +57,21 @@ bool finds_more(const Estimate& second, const Estimate& first, Measure::Kind kin
 
 }  // namespace
 
-std::optional<SecondOpinion> second_opinion_on(const Result& first, const Pass& pass, SecondSearch search,
-                                               const RunSettings& settings, const PathHooks& hooks) {
-    const double events = second_events(static_cast<double>(first.events), pass.compiled->net);
+std::optional<Pass> pass_for_second_opinion(const Result& first, const Pass& pass, SecondSearch search,
+                                            const PathHooks& hooks) {
     try {
-        std::optional<Pass> second = pass.by_second_strategy(search, second_precision, events, hooks);
-        if (!second) return std::nullopt;
-        const ChosenMethod chosen = second->choose_method(hooks);
+        return pass.by_second_strategy(search, second_precision, second_events(first, pass), hooks);
+    } catch (const ModelFault&) {
+        // The result stands for the paths that it has seen.
+        return std::nullopt;
+    }
+}
+
+std::optional<SecondOpinion> second_opinion_on(const Result& first, const Pass& second, const RunSettings& settings,
+                                               const PathHooks& hooks) {
+    const double events = second_events(first, second);
+    try {
+        const ChosenMethod chosen = second.choose_method(hooks);
         if (chosen.known) return std::nullopt;
         const RunSettings brief{{std::nullopt, second_precision, std::nullopt, static_cast<std::uint64_t>(events)},
                                 settings.confidence,
@@ -70,10 +80,10 @@ std::optional<SecondOpinion> second_opinion_on(const Result& first, const Pass& 
         const auto stopped = [&] { return hooks.stop != nullptr && hooks.stop->load(); };
         const Estimate found = run_estimator(*chosen.estimator, brief, {nullptr, stopped}).at(0).estimate;
         if (!found.value || !found.scores || found.scores->hits == 0) return std::nullopt;
-        return SecondOpinion{std::string(second->strategy_name()), *found.value, found.low, found.high,
-                             !finds_more(found, first.estimate, pass.measures[0].kind, settings.confidence)};
+        return SecondOpinion{std::string(second.strategy_name()), *found.value, found.low, found.high,
+                             !finds_more(found, first.estimate, second.measures[0].kind, settings.confidence)};
     } catch (const ModelFault&) {
-        // The result stands for the paths that it has seen.
+        // As above.
         return std::nullopt;
     }
 }

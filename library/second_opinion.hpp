@@ -8,9 +8,12 @@
 
 namespace san {
 
-/// Takes about a twentieth of the events that `first` took. Nothing if no other strategy reaches failure with those.
-std::optional<SecondOpinion> second_opinion_on(const Result& first, const Pass& pass, SecondSearch search,
-                                               const RunSettings& settings, const PathHooks& hooks);
+// Together these take about a twentieth of the events that `first` took, and give nothing if no other strategy reaches
+// failure with those.
+std::optional<Pass> pass_for_second_opinion(const Result& first, const Pass& pass, SecondSearch search,
+                                            const PathHooks& hooks);
+std::optional<SecondOpinion> second_opinion_on(const Result& first, const Pass& second, const RunSettings& settings,
+                                               const PathHooks& hooks);
 
 /// For the result of the strategy that overruled `first`.
 SecondOpinion overruled(const Result& first);

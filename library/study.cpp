@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "engine/running/search_team.hpp"
 #include "engine/running/stoppable.hpp"
 #include "engine/statistics/interval.hpp"
 #include "library/cut_set_study.hpp"
@@ -52,12 +53,13 @@ public:
 private:
     [[nodiscard]] double now() const { return std::chrono::duration<double>(Timer::now() - started_).count(); }
     [[nodiscard]] bool cancelled() const { return callbacks_.cancelled && callbacks_.cancelled(); }
+    [[nodiscard]] bool leads() const { return callbacks_.team == nullptr || callbacks_.team->rank() == 0; }
     // Clocks and signals differ between a team's processes, so all stop as soon as any one would.
     [[nodiscard]] bool for_any(bool mine) const {
         return callbacks_.team != nullptr ? callbacks_.team->any(mine) : mine;
     }
 
-    // Each member makes its own search, in which another C library's last bits could tip a choice.
+    // Each member draws its own conclusions from the pilots, and another C library's last bits could tip a choice.
     void require_same_choice(const std::string& choice) const {
         if (callbacks_.team == nullptr || !for_any(callbacks_.team->broadcast(choice) != choice)) return;
         throw InputError(
@@ -69,21 +71,30 @@ private:
     template <class Work>
     auto before(double deadline, const std::function<std::string()>& stage, Work work) const {
         return preparer_.run(work, [&, begun = now()] {
-            if (callbacks_.progress && (callbacks_.team == nullptr || callbacks_.team->rank() == 0))
+            if (callbacks_.progress && leads())
                 callbacks_.progress({{}, {}, fmt::format("{}, {:.0f} s", stage(), now() - begun)}, job_, jobs_.size());
             return now() > deadline || cancelled();
         });
     }
 
+    // The same for a search that every member of the team makes.
+    template <class Work>
+    auto search_before(double deadline, const std::function<std::string()>& stage, Work work) {
+        searchers_.open();
+        auto found = before(deadline, stage, work);
+        searchers_.close();
+        return found;
+    }
+
     // The members of a team must agree on the method, so they cannot each go on with their own best so far.
-    Pass next_pass(Passes& passes, double seconds) const {
+    Pass next_pass(Passes& passes, double seconds) {
         const auto stage = [&] { return std::string(passes.stage); };
-        std::optional<Pass> pass =
-            before(now() + search_share * seconds, stage, [&](const PathHooks& hooks) { return passes.next(hooks); });
+        std::optional<Pass> pass = search_before(now() + search_share * seconds, stage,
+                                                 [&](const PathHooks& hooks) { return passes.next(hooks); });
         if (!for_any(!pass || (callbacks_.team != nullptr && pass->strategy && pass->strategy->cut_short)))
             return std::move(*pass);
         const double quick = std::max(least_quick_seconds, search_share * (1 - search_share) * seconds);
-        pass = before(now() + quick, stage, [&](const PathHooks& hooks) { return passes.next_quickly(hooks); });
+        pass = search_before(now() + quick, stage, [&](const PathHooks& hooks) { return passes.next_quickly(hooks); });
         return for_any(!pass) ? passes.without_search() : std::move(*pass);
     }
 
@@ -99,6 +110,7 @@ private:
         const double deadline = now() + (request_.options.cut_sets ? share / 2 : share);
         Passes passes(model_, request_, job);
         passes.was_split = [this](const Pass& pass) { return was_split(pass); };
+        passes.team = &searchers_;
         const auto most_passes = static_cast<double>(passes.most_left());
         std::vector<Result> results;
         try {
@@ -120,7 +132,7 @@ private:
 
     // The leader of a team does this alone.
     void add_cut_sets(std::vector<Result>& results, const Job& job, double seconds) const {
-        if (callbacks_.team != nullptr && callbacks_.team->rank() != 0) return;
+        if (!leads()) return;
         const auto is_mean = [](const Result& result) { return result.statistic == Statistic::mean; };
         seconds /= static_cast<double>(std::ranges::count_if(results, is_mean));
         for (Result& result : results) {
@@ -177,7 +189,7 @@ private:
         return state;
     }
 
-    // Only the leader of a team has results, and so it alone seeks a second opinion.
+    // Only the leader of a team has results, so the others help only in the search for a second opinion.
     std::vector<Result> run_and_check(const Pass& pass, double begun, double seconds) {
         if (!pass.is_rare() || pass.strategy->solved) return run_pass(pass, begun, seconds);
         const double deadline = now() + seconds;
@@ -187,14 +199,15 @@ private:
         std::optional<SecondOpinion> opinion;
         const double checked_by = std::max(deadline, now() + second_opinion_share * seconds);
         std::optional<SecondSearch> objector;
+        if (callbacks_.team != nullptr)
+            from_bytes(callbacks_.team->broadcast(to_bytes(results[0].events)), results[0].events);
         for (const SecondSearch kind : {SecondSearch::guide, SecondSearch::importance}) {
-            if (objector) break;
+            if (objector || for_any(cancelled())) break;
             const auto ask = [&](const PathHooks& hooks) {
-                return second_opinion_on(results[0], pass, kind, settings_, hooks);
+                const std::optional<Pass> second = pass_for_second_opinion(results[0], pass, kind, hooks);
+                return second && leads() ? second_opinion_on(results[0], *second, settings_, hooks) : std::nullopt;
             };
-            if (!cancelled() && (callbacks_.team == nullptr || callbacks_.team->rank() == 0)) {
-                if (auto found = before(checked_by, stage, ask).value_or(std::nullopt)) opinion = std::move(found);
-            }
+            if (auto found = search_before(checked_by, stage, ask).value_or(std::nullopt)) opinion = std::move(found);
             if (for_any(opinion && !opinion->agrees)) objector = kind;
         }
         results[0].second_opinion = opinion;
@@ -207,7 +220,7 @@ private:
             return pass.by_second_strategy(*objector, precision_to_aim_at(settings_.budget), never, hooks);
         };
         const std::optional<Pass> second =
-            before(now() + search_share * (deadline - now()), stage, search).value_or(std::nullopt);
+            search_before(now() + search_share * (deadline - now()), stage, search).value_or(std::nullopt);
         if (for_any(!second || now() > deadline)) {
             for (Result& result : results) {
                 if (opinion) result.estimate.warnings.push_back(disagreement_warning(*opinion));
@@ -258,6 +271,7 @@ private:
     const std::size_t at_once_;
     const RunSettings& settings_ = request_.settings;
     std::size_t job_ = 0;
+    SearchTeam searchers_{callbacks_.team};
     mutable StoppableThread preparer_;
 };
 

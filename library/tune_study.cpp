@@ -188,9 +188,11 @@ private:
                          choice_.splits,
                          request_.settings.seed,
                          hooks_,
-                         std::uint64_t{final ? 2U : 1U} << 32U};
+                         std::uint64_t{final ? 2U : 1U} << 32U,
+                         nullptr,
+                         {request_.settings.threads}};
         const double scale = final ? final_run_scale : 1;
-        Pilot pilot = PilotRun(setup, compiled.change.get(), scale * events_a_try).run(scale * paths_a_try);
+        Pilot pilot = run_pilot(setup, {scale * paths_a_try, scale * events_a_try}, compiled.change.get());
         choice_.least_mean = std::max(choice_.least_mean, pilot.least_mean());
         return pilot;
     }

@@ -27,7 +27,8 @@ class MpiTeam final : public san::Team {
 public:
     MpiTeam() {
         int provided = 0;
-        MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+        MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+        any_thread_may_call_ = provided >= MPI_THREAD_SERIALIZED;
         MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
         MPI_Comm_size(MPI_COMM_WORLD, &size_);
     }
@@ -35,6 +36,7 @@ public:
 
     [[nodiscard]] std::size_t rank() const override { return static_cast<std::size_t>(rank_); }
     [[nodiscard]] std::size_t size() const override { return static_cast<std::size_t>(size_); }
+    [[nodiscard]] bool any_thread_may_call() const override { return any_thread_may_call_; }
 
     bool any(bool mine) override { return largest(mine ? 1 : 0) != 0; }
 
@@ -93,6 +95,7 @@ private:
 
     int rank_ = 0;
     int size_ = 1;
+    bool any_thread_may_call_ = false;
     bool dissolved_ = false;
 };
 

@@ -2,6 +2,7 @@
 
 // The input of every estimator, and helpers that add derivatives and distribution points to its results.
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -13,6 +14,23 @@
 #include "engine/simulation/change_of_measure.hpp"
 
 namespace san {
+
+class SearchTeam;
+
+/// Who shares the work of pilot runs. Their outcome does not depend on it.
+struct PilotCores {
+    /// Those that are worth their start and their messages, for a pilot of so many events.
+    [[nodiscard]] PilotCores for_events(double events) const {
+        // About half a millisecond, and ten.
+        constexpr double least_events_a_thread = 2000;
+        constexpr double least_events_for_team = 40'000;
+        return {static_cast<unsigned>(std::clamp<double>(events / least_events_a_thread, 1, threads)),
+                events >= least_events_for_team ? team : nullptr};
+    }
+
+    unsigned threads = 1;
+    SearchTeam* team = nullptr;
+};
 
 /// It refers to the net, the measures and the options, and does not own them.
 struct Task {
@@ -27,8 +45,7 @@ struct Task {
     /// To estimate one closed class by itself: a marking in it. An MTTF then counts from the class's regeneration
     /// marking.
     const std::vector<double>* start = nullptr;
-    /// For pilot runs, whose outcome does not depend on it.
-    unsigned threads = 1;
+    PilotCores cores = {};
 
     /// For `outcomes` results. `plain_events` is the mean length of a path without the governor, if it is known.
     [[nodiscard]] WarningRules warning_rules(std::size_t outcomes, std::optional<double> plain_events) const {

@@ -2,9 +2,11 @@
 
 // Writes values as bytes, or reads them back, for checkpoints and for messages between processes.
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -53,8 +55,12 @@ public:
 
 private:
     std::uint64_t word(std::uint64_t bits) {
-        for (unsigned i = 0; i < 8 && !reading_; ++i) written += static_cast<char>(bits >> (8 * i));
-        if (!reading_) return bits;
+        if (!reading_) {
+            std::array<char, 8> bytes{};
+            for (unsigned i = 0; i < 8; ++i) bytes[i] = static_cast<char>(bits >> (8 * i));
+            written.append(bytes.data(), bytes.size());
+            return bits;
+        }
         require(unread_.size() >= 8);
         for (unsigned i = 8; i-- > 0;) bits = bits << 8U | static_cast<unsigned char>(unread_[i]);
         unread_.remove_prefix(8);
@@ -84,6 +90,18 @@ private:
     void transfer(std::vector<T>& list) {
         list.resize(length(list.size()));
         for (T& value : list) transfer(value);
+    }
+
+    template <class First, class Second>
+    void transfer(std::pair<First, Second>& pair) {
+        (*this)(pair.first, pair.second);
+    }
+
+    template <class Key, class Value>
+    void transfer(std::map<Key, Value>& map) {
+        std::vector<std::pair<Key, Value>> entries(map.begin(), map.end());
+        transfer(entries);
+        if (reading_) map = std::map<Key, Value>(entries.begin(), entries.end());
     }
 
     template <class T>

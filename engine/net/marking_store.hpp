@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/model/archive.hpp"
+
 namespace san {
 
 using StateId = std::uint32_t;
@@ -21,6 +23,8 @@ public:
     [[nodiscard]] std::optional<StateId> find(std::span<const double> places, std::string& buffer) const;
     void get(StateId state, std::vector<double>& places) const;
     void clear();
+    /// Only for messages between processes: what it reads is not checked.
+    void transfer(Archive& archive) { archive(bytes_, starts_, table_); }
 
     [[nodiscard]] StateId size() const { return static_cast<StateId>(starts_.size() - 1); }
     [[nodiscard]] std::size_t bytes() const { return bytes_.size(); }

@@ -9,7 +9,7 @@
 
 namespace san {
 
-/// Each member makes the same calls in the same order, from one thread. The first is the leader: it merges the blocks,
+/// Each member makes the same calls in the same order, one at a time. The first is the leader: it merges the blocks,
 /// and only its results count.
 class Team {
 public:
@@ -23,6 +23,8 @@ public:
 
     [[nodiscard]] virtual std::size_t rank() const = 0;
     [[nodiscard]] virtual std::size_t size() const = 0;
+    /// If not, only the thread that made it may. It is the same for all members.
+    [[nodiscard]] virtual bool any_thread_may_call() const { return true; }
     /// Whether any member passed true.
     virtual bool any(bool mine) = 0;
     /// The leader gets everyone's bytes, and the others nothing.

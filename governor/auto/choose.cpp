@@ -101,7 +101,7 @@ public:
         : task_(task),
           method_(method),
           goal_(std::make_shared<Goal>(task.net, task.measures[0], horizon)),
-          setup_{task.net, *goal_, nullptr, false, seed, hooks, 0, task.start, task.threads} {}
+          setup_{task.net, *goal_, nullptr, false, seed, hooks, 0, task.start, task.cores} {}
 
     Choice choose(const std::function<bool()>& has_alternative) {
         has_alternative_ = has_alternative;
@@ -163,12 +163,32 @@ private:
         return work / work_of_governed_event();
     }
 
+    Pilot run_and_learn_rates(const Guide& guide, PilotLength length) {
+        struct Learner {
+            Learner(const PilotSetup& setup, const Guide& guide, PilotLength length, const std::atomic<bool>* stop)
+                : governor(guide, &rates), worker(setup, &governor, length, stop) {}
+
+            StandIns rates;
+            GuidedGovernor governor;
+            PilotWorker worker;
+        };
+        const auto new_worker = [&](const std::atomic<bool>* stop) {
+            return [learner = std::make_unique<Learner>(setup_, guide, length, stop)](std::uint64_t number) {
+                return PilotPiece<StandIns>{learner->worker.piece(number), std::exchange(learner->rates, {})};
+            };
+        };
+        return run_pilot(setup_, length, new_worker, [&](const StandIns& rates) { learnt_.merge(rates); });
+    }
+
     // Adds the guide to the candidates. Returns its pilot's relative variance, or infinity if too few paths scored.
     double try_out(Guide guide, double paths = paths_a_pilot) {
         guide_being_tried_ = guide;
-        const GuidedGovernor governor(guide, is_exact(guide, task_.net) ? nullptr : &learnt_);
+        const GuidedGovernor governor(guide);
         const double work = work_of_governed_event();
-        candidates_.push_back({std::move(guide), PilotRun(setup_, &governor, work_a_pilot / work).run(paths), work});
+        const PilotLength length{paths, work_a_pilot / work};
+        Pilot outcome =
+            is_exact(guide, task_.net) ? run_pilot(setup_, length, &governor) : run_and_learn_rates(guide, length);
+        candidates_.push_back({std::move(guide), std::move(outcome), work});
         const Pilot& pilot = candidates_.back().pilot;
         candidates_.back().overestimates = governor.expectation(task_.net).is_far_above(pilot.scores.mean());
         candidates_.back().degenerates =
@@ -184,7 +204,7 @@ private:
     }
 
     void compare() {
-        const Pilot plain = PilotRun(setup_, nullptr, events_a_plain_pilot).run(paths_a_pilot);
+        const Pilot plain = run_pilot(setup_, {paths_a_pilot, events_a_plain_pilot}, nullptr);
         const auto hits = static_cast<double>(plain.scores.hits());
         const bool common =
             plain.hit_share() >= common_share || (hits >= least_hits && plain.events <= few_events_a_hit * hits);

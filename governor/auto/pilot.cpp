@@ -1,5 +1,7 @@
 #include "governor/auto/pilot.hpp"
 
+#include <utility>
+
 #include "engine/estimators/estimator.hpp"
 
 namespace san {
@@ -9,42 +11,60 @@ namespace {
 constexpr int events_of_warm_up = 2000;
 // exp() overflows just above 709, so a larger score counts as a miss.
 constexpr double largest_log_score = 700;
+// A piece starts no more paths once it has taken this share of the pilot's events, so that there are enough to share
+// out.
+constexpr double share_of_events_a_piece = 1.0 / 32;
+
+struct NoNotes {
+    void transfer(Archive& /*archive*/) {}
+};
 
 }  // namespace
 
-PilotRun::PilotRun(PilotSetup& setup, const ChangeOfMeasure* change, double most_events)
-    : setup_(setup), most_events_(most_events), reader_(setup.net, change, setup.goal.measure, setup.hooks) {
+void Pilot::merge(const Pilot& other) {
+    scores.merge(other.scores);
+    events += other.events;
+    earning_events += other.earning_events;
+    endings += other.endings;
+    passings += other.passings;
+}
+
+PilotWorker::PilotWorker(const PilotSetup& setup, const ChangeOfMeasure* change, PilotLength length,
+                         const std::atomic<bool>* stop)
+    : setup_(setup),
+      length_(length),
+      hooks_{stop, setup.hooks.tracer},
+      reader_(setup.net, change, setup.goal.measure, hooks_) {
     reader_.set_horizon(setup.goal.horizon);
     if (!setup.splits) return;
-    plain_run_.emplace(setup.net, nullptr, setup.goal.measure, setup.hooks);
-    plain_run_->start(Random(setup.seed, setup.streams++, search_streams), setup.start);
+    plain_run_.emplace(setup.net, nullptr, setup.goal.measure, hooks_);
+    plain_run_->start(Random(setup.seed, setup.streams, search_streams), setup.start);
     for (int i = 0; i < events_of_warm_up && plain_run_->step() == CycleReader::Step::event; ++i) {
     }
 }
 
-PilotRun::End PilotRun::run_to_end(CycleReader& reader, bool to_failure) {
+PilotWorker::End PilotWorker::run_to_end(CycleReader& reader, bool to_failure) {
     const CycleStructure* structure = setup_.structure;
     while (!(to_failure && reader.has_failed())) {
-        if (++pilot.events > most_events_) return End::out_of_events;
+        if (++pilot_.events > length_.events) return End::out_of_events;
         const std::uint64_t stages = reader.path.stages_begun();
         const double gain = reader.totals[CycleReader::gain];
         const CycleReader::Step step = reader.step(setup_.goal.horizon);
-        pilot.earning_events += reader.totals[CycleReader::gain] != gain ? 1 : 0;
-        pilot.events += static_cast<double>(reader.path.stages_begun() - stages);
+        pilot_.earning_events += reader.totals[CycleReader::gain] != gain ? 1 : 0;
+        pilot_.events += static_cast<double>(reader.path.stages_begun() - stages);
         if (step != CycleReader::Step::event)
             return step == CycleReader::Step::impossible ? End::impossible : End::over;
         if (structure == nullptr) continue;
         const bool at_cycle_start = reader.is_at(structure->cycle_start);
         const bool ends = !setup_.splits ? at_cycle_start && !reader.clock_with_memory()
                                          : (setup_.goal.measure.cycle ? reader.entered_cycle() : at_cycle_start);
-        if (at_cycle_start) ++(ends ? pilot.endings : pilot.passings);
+        if (at_cycle_start) ++(ends ? pilot_.endings : pilot_.passings);
         if (ends) break;
     }
     return End::over;
 }
 
-bool PilotRun::start() {
-    const Random stream(setup_.seed, setup_.streams++, search_streams);
+bool PilotWorker::start(const Random& stream) {
     const CycleStructure* structure = setup_.structure;
     if (!plain_run_)
         return reader_.start(
@@ -54,22 +74,40 @@ bool PilotRun::start() {
     return true;
 }
 
-std::optional<double> PilotRun::next() {
-    ProgressGuard::heed(setup_.hooks.stop);
+std::optional<double> PilotWorker::next(const Random& stream) {
+    ProgressGuard::heed(hooks_.stop);
     const bool is_reward = setup_.goal.measure.kind == Measure::Kind::steady_state;
-    const End end = start() ? run_to_end(reader_, !is_reward) : End::impossible;
+    const End end = start(stream) ? run_to_end(reader_, !is_reward) : End::impossible;
     if (end == End::out_of_events) return std::nullopt;
     const double value = is_reward ? std::abs(reader_.totals[CycleReader::gain]) : (reader_.has_failed() ? 1 : 0);
     const double log_score =
         end == End::over && value > 0 ? std::log(value) + reader_.path.clocks().ratio_now().log() : -never;
-    pilot.scores.add(log_score < largest_log_score ? std::exp(log_score) : 0);
+    pilot_.scores.add(log_score < largest_log_score ? std::exp(log_score) : 0);
     return log_score < largest_log_score ? log_score : -never;
 }
 
-const Pilot& PilotRun::run(double paths) {
-    while (pilot.paths() < paths && next()) {
+Pilot PilotWorker::piece(std::uint64_t number, const std::function<void(double)>& after_path) {
+    const std::uint64_t first = setup_.streams + (plain_run_ ? 1 : 0) + number * paths_a_piece;
+    for (std::uint64_t i = 0; i < paths_a_piece && pilot_.events <= share_of_events_a_piece * length_.events; ++i) {
+        const std::optional<double> log_score = next(Random(setup_.seed, first + i, search_streams));
+        if (log_score && after_path) after_path(*log_score);
     }
-    return pilot;
+    return std::exchange(pilot_, {});
+}
+
+// A-cycles are split off one plain run, and a trace follows one path at a time, so those keep to one thread.
+PilotCores cores_for_rest(const PilotSetup& setup, PilotLength length, const Pilot& begun) {
+    if (setup.splits || setup.hooks.tracer != nullptr || begun.paths() == 0) return {};
+    return setup.cores.for_events(std::min(length.events, begun.events / begun.paths() * length.paths));
+}
+
+Pilot run_pilot(PilotSetup& setup, PilotLength length, const ChangeOfMeasure* change) {
+    const auto new_worker = [&](const std::atomic<bool>* stop) {
+        return [worker = std::make_unique<PilotWorker>(setup, change, length, stop)](std::uint64_t number) {
+            return PilotPiece<NoNotes>{worker->piece(number), {}};
+        };
+    };
+    return run_pilot(setup, length, new_worker, [](NoNotes /*notes*/) {});
 }
 
 }  // namespace san

@@ -8,7 +8,7 @@
 namespace san {
 namespace {
 
-constexpr std::uint32_t end_of_path = 0;
+constexpr std::uint32_t end_of_path = CellCounts::end_of_path;
 constexpr double ordinary_share = 0.5;
 // A cell with fewer visits may have shown none of its ways out, so a step into it counts as staying.
 constexpr double least_explored_visits = 4;
@@ -63,41 +63,39 @@ CellChain::CellChain(const Net& net, const CompiledMeasure& measure, CellTable e
       ends_at_failure_(ends_at_failure(measure.kind)),
       empty_(std::move(empty)) {}
 
-std::uint32_t CellChain::number_of(const Rating& rating) {
-    if (const std::uint32_t number = numbers_.find(rating.cell); number != KeyIndex::none) return number;
-    numbers_.add(rating.cell, static_cast<std::uint32_t>(cells_.size()));
-    cells_.push_back({rating.cell, rating.prior});
+std::uint32_t CellChain::number_of(const CellCounts::Cell& counted) {
+    if (const std::uint32_t number = numbers_.find(counted.key); number != KeyIndex::none) return number;
+    numbers_.add(counted.key, static_cast<std::uint32_t>(cells_.size()));
+    cells_.push_back({{counted.key, counted.prior}});
     return static_cast<std::uint32_t>(cells_.size() - 1);
 }
 
-void CellChain::started(const Rating& rating) {
-    ++trees_;
-    if (has_horizon_) ++cells_[number_of(rating)].starts;
-}
-
-void CellChain::stayed(const Rating& rating, double time, double earned, bool in_trunk) {
-    Cell& cell = cells_[number_of(rating)];
-    ++cell.visits;
-    cell.time += time;
-    cell.earned += std::abs(earned);
-    if (!in_trunk) return;
-    ++cell.trunk_visits;
-    ++trunk_visits_;
-    trunk_time_ += time;
-}
-
-void CellChain::stepped(const Rating& from, const Step& step, const Rating* to) {
-    const std::uint32_t target = to != nullptr ? number_of(*to) : end_of_path;
-    Cell& cell = cells_[number_of(from)];
-    if (cells_[target].time_before == 0) cells_[target].time_before = cell.visit_time();
-    const std::uint32_t kind = empty_.scheme->kind_of(step.activity, step.chosen_case);
-    auto edge = std::ranges::find_if(cell.edges, [&](const Edge& e) { return e.to == target && e.kind == kind; });
-    if (edge == cell.edges.end()) {
-        edge = cell.edges.insert(edge, {target, kind});
-        ++edges_;
+void CellChain::add(const CellCounts& counts) {
+    std::vector<std::uint32_t> numbers{end_of_path};
+    for (const CellCounts::Cell& counted : std::span(counts.cells).subspan(1)) {
+        Cell& cell = cells_[numbers.emplace_back(number_of(counted))];
+        cell.visits += counted.visits;
+        cell.trunk_visits += counted.trunk_visits;
+        cell.starts += has_horizon_ ? counted.starts : 0;
+        cell.time += counted.time;
+        cell.earned += counted.earned;
+        trees_ += counted.starts;
+        trunk_visits_ += counted.trunk_visits;
     }
-    edge->flow += step.weight;
-    edge->earned += step.weight * std::abs(step.earned);
+    trunk_time_ += counts.trunk_time;
+    for (const Edge& counted : counts.edges) {
+        const Edge step{numbers[counted.from], numbers[counted.to], counted.kind};
+        Cell& cell = cells_[step.from];
+        auto edge =
+            std::ranges::find_if(cell.edges, [&](const Edge& e) { return e.to == step.to && e.kind == step.kind; });
+        if (edge == cell.edges.end()) {
+            edge = cell.edges.insert(edge, step);
+            ++edges_;
+        }
+        if (cells_[step.to].time_before == 0) cells_[step.to].time_before = cell.visit_time();
+        edge->flow += counted.flow;
+        edge->earned += counted.earned;
+    }
 }
 
 double CellChain::exposure() const { return has_horizon_ ? trees_ : trunk_time_; }

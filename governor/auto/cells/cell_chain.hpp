@@ -7,12 +7,12 @@
 // how often a plain path visits it, and its value: what the path earns from there until it is back in an ordinary cell.
 // The best importance is the value over a constant, as with the weight windows of particle transport.
 
-#include "engine/simulation/splitting/path_tree.hpp"
 #include "governor/auto/cells/cell_importance.hpp"
+#include "governor/auto/splitting/cell_counts.hpp"
 
 namespace san {
 
-class CellChain final : public TreeObserver {
+class CellChain {
 public:
     /// How the work of the copies is shared out.
     struct Allocation {
@@ -28,9 +28,7 @@ public:
 
     CellChain(const Net& net, const CompiledMeasure& measure, CellTable empty);
 
-    void started(const Rating& rating) override;
-    void stayed(const Rating& rating, double time, double earned, bool in_trunk) override;
-    void stepped(const Rating& from, const Step& step, const Rating* to) override;
+    void add(const CellCounts& counts);
 
     /// Goes on from the last solution, until it settles or about so many edges have been looked at.
     void solve(double most_work);
@@ -44,6 +42,7 @@ public:
     /// Whether a plain path would in the long run spend a notable share of its time where no trunk has been.
     [[nodiscard]] bool trunk_is_unsettled() const;
 
+    [[nodiscard]] const CellScheme& scheme() const { return *empty_.scheme; }
     [[nodiscard]] std::size_t size() const { return cells_.size() - 1; }
     /// The mean score of a tree or, without a horizon, of a unit of time; 0 until a pilot has earned something.
     double mean = 0;
@@ -51,25 +50,11 @@ public:
     double unseen_value = 1;
 
 private:
-    struct Edge {
-        std::uint32_t to = 0;
-        std::uint32_t kind = 0;
-        // Sums over the steps that were seen.
-        double flow = 0;
-        double earned = 0;
-    };
+    using Edge = CellCounts::Edge;
 
-    struct Cell {
-        std::uint64_t key = 0;
-        double prior = 0;
+    struct Cell : CellCounts::Cell {
         /// The mean length of a visit to the cell that it was first reached from.
         double time_before = 0;
-        // Sums over the visits that were seen.
-        double visits = 0;
-        double trunk_visits = 0;
-        double starts = 0;
-        double time = 0;
-        double earned = 0;
         std::vector<Edge> edges = {};
 
         bool ordinary = false;
@@ -82,7 +67,7 @@ private:
         [[nodiscard]] double visit_time() const { return (time + time_before) / (visits + 1); }
     };
 
-    std::uint32_t number_of(const Rating& rating);
+    std::uint32_t number_of(const CellCounts::Cell& counted);
     [[nodiscard]] double exposure() const;
     [[nodiscard]] double trunk_work() const;
     void mark_ordinary();

@@ -212,8 +212,11 @@ bool CellSearch::offer_kept() {
 
 PilotTrees CellSearch::run_round(Stage& stage, const CellChain::Allocation& allocation) {
     plan_.importance = make_cell_importance(stage.chain.table(allocation));
-    PilotTrees pilot =
-        run_pilot_trees(task_, plan_, stage.round_events, ++round_ << 8U, stop_, &stage.chain, most_events);
+    const CellScheme& scheme = stage.chain.scheme();
+    const TreePilot wanted{stage.round_events, ++round_ << 8U, most_events,
+                           [&](ActivityId a, std::uint32_t chosen_case) { return scheme.kind_of(a, chosen_case); },
+                           [&](const CellCounts& counts) { stage.chain.add(counts); }};
+    PilotTrees pilot = run_pilot_trees(task_, plan_, wanted, stop_);
     spent += pilot.events();
     stage.largest_mean = std::max(stage.largest_mean, pilot.scores.mean());
     stage.chain.solve(edges_an_event * pilot.events());

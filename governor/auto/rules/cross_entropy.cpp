@@ -8,13 +8,9 @@
 
 #include "governor/auto/limits.hpp"
 
-#include "engine/running/in_order.hpp"
-
 namespace san {
 namespace {
 
-// A thread takes so many paths at a time, so that handing them over costs little.
-constexpr std::size_t paths_a_row = 20;
 // Learning explores while new kinds of path appear, and for a few stages more. It ends after some further stages with
 // the scores at full power, which let the factors settle. The two limits bound the cost if neither comes about.
 constexpr int stages_after_new_kind = 2;
@@ -50,6 +46,8 @@ constexpr double most_paths_an_effective_one = 20;
 
 /// How often an option (a completion or a case) was taken, and how often it would have been with a factor of 1.
 struct Count {
+    void transfer(Archive& archive) { archive(taken, expected); }
+
     double taken = 0;
     double expected = 0;
 };
@@ -150,12 +148,16 @@ private:
 
 /// A path that failed.
 struct Hit {
+    void transfer(Archive& archive) { archive(log_score, counts, kinds[0], kinds[1]); }
+
     double log_score = 0;
     Counts counts;
     Kinds kinds;
 };
 
 struct Stage {
+    void transfer(Archive& archive) { archive(hits, sampled); }
+
     std::vector<Hit> hits;
     /// Unweighted sums over all paths, failed or not. They show the factors that were in effect.
     Counts sampled;
@@ -169,74 +171,45 @@ void add(Counts& sums, const Counts& counts, double weight) {
     }
 }
 
-struct CountedPath {
-    Hit hit;
-    double events = 0;
-};
+void merge(Stage& stage, Stage more) {
+    std::ranges::move(more.hits, std::back_inserter(stage.hits));
+    add(stage.sampled, more.sampled, 1);
+}
 
-/// Simulates rows of a stage's paths on one thread.
+/// Simulates pieces of a stage on one thread.
 class StageWorker {
 public:
-    StageWorker(PilotSetup setup, const GuidedGovernor& governor, const Guide& guide, double events,
+    StageWorker(const PilotSetup& setup, const GuidedGovernor& governor, PilotLength length,
                 const std::atomic<bool>* stop)
-        : setup_(with_stop(setup, stop)),
-          run_(setup_, &governor, events),
-          counter_(*guide.rules, *guide.goal),
-          first_stream_(setup_.streams) {
-        run_.path().show_to(&counter_);
+        : worker_(setup, &governor, length, stop), counter_(*governor.guide.rules, *governor.guide.goal) {
+        worker_.path().show_to(&counter_);
     }
 
-    /// It is short if this thread alone has used up the stage's events.
-    std::vector<CountedPath> row(std::uint64_t number) {
-        setup_.streams = first_stream_ + number * paths_a_row;
-        std::vector<CountedPath> paths;
-        while (paths.size() < paths_a_row) {
-            const double before = run_.pilot.events;
-            const std::optional<double> log_score = run_.next();
-            if (!log_score) break;
+    PilotPiece<Stage> piece(std::uint64_t number) {
+        Stage stage;
+        Pilot pilot = worker_.piece(number, [&](double log_score) {
             Counts counts = counter_.take();
-            paths.push_back({{*log_score, std::move(counts), counter_.kinds()}, run_.pilot.events - before});
-        }
-        return paths;
+            add(stage.sampled, counts, 1);
+            if (log_score > -never) stage.hits.push_back({log_score, std::move(counts), counter_.kinds()});
+        });
+        return {std::move(pilot), std::move(stage)};
     }
 
 private:
-    static PilotSetup with_stop(PilotSetup setup, const std::atomic<bool>* stop) {
-        setup.hooks.stop = stop;
-        return setup;
-    }
-
-    PilotSetup setup_;
-    PilotRun run_;
+    PilotWorker worker_;
     OptionCounter counter_;
-    std::uint64_t first_stream_;
 };
 
-// A-cycles are split off one plain run, and a trace follows one path at a time, so those keep to one thread.
 Stage run_stage(PilotSetup& setup, const Guide& guide, double events) {
     const GuidedGovernor governor(guide);
+    const PilotLength length{paths_a_stage, events};
     const auto new_worker = [&](const std::atomic<bool>* stop) {
-        return [worker = std::make_unique<StageWorker>(setup, governor, guide, events, stop)](std::uint64_t number) {
-            return worker->row(number);
+        return [worker = std::make_unique<StageWorker>(setup, governor, length, stop)](std::uint64_t number) {
+            return worker->piece(number);
         };
     };
     Stage stage;
-    double events_left = events;
-    std::uint64_t begun = 0;
-    const auto take = [&](std::vector<CountedPath>&& row) {
-        for (auto& [hit, spent] : row) {
-            ++begun;
-            if ((events_left -= spent) < 0) return false;
-            add(stage.sampled, hit.counts, 1);
-            if (hit.log_score > -never) stage.hits.push_back(std::move(hit));
-            if (static_cast<double>(begun) >= paths_a_stage) return false;
-        }
-        begun += row.size() < paths_a_row ? 1U : 0U;
-        return row.size() == paths_a_row;
-    };
-    take_in_order(setup.splits || setup.hooks.tracer != nullptr ? 1 : setup.threads, setup.hooks.stop, new_worker,
-                  take);
-    setup.streams += begun + (setup.splits ? 1 : 0);
+    run_pilot(setup, length, new_worker, [&](Stage more) { merge(stage, std::move(more)); });
     return stage;
 }
 

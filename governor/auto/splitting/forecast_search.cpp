@@ -116,7 +116,7 @@ std::optional<TriedPlan> ForecastSearch::plan_from(const std::optional<Forecast>
         }
         for (std::uint64_t round = 0; round < most_pilot_rounds; ++round) {
             made.importance = forecast->importance(threshold);
-            const PilotTrees sums = run_pilot_trees(task_, made, events, round, stop_);
+            const PilotTrees sums = run_pilot_trees(task_, made, {events, round}, stop_);
             if (sums.trunk_too_long) break;
             const double trunk = sums.trunk_events + (long_run ? sums.trees : sums.plain_events);
             const double excess = sums.copy_events / trunk / forecast_copy_events_a_trunk_event;

@@ -3,6 +3,7 @@
 // Numbers by 64-bit keys that are hashes already. A tracker looks one up at every event, where the division and the
 // pointers of std::unordered_map took a tenth of the time.
 
+#include <algorithm>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -24,6 +25,12 @@ public:
             }
         }
         entries_[position_of(key)] = {key, number};
+    }
+
+    /// Keeps the room.
+    void clear() {
+        std::ranges::fill(entries_, Entry());
+        size_ = 0;
     }
 
 private:

@@ -1,9 +1,11 @@
 #include "governor/auto/splitting/pilot_trees.hpp"
 
+#include <fmt/format.h>
+
 #include <utility>
 
 #include "engine/running/block_merger.hpp"
-#include "engine/running/in_order.hpp"
+#include "engine/running/search_team.hpp"
 
 namespace san {
 namespace {
@@ -20,76 +22,84 @@ constexpr double least_stretch_share = 0.5;
 // But so many events are enough, since each costs more than one of the warm-up, and the more the larger the net.
 constexpr double ample_stretch_events = 3000;
 
-// A record of so many entries still fits in a core's cache.
-constexpr std::size_t longest_record = 8192;
+// Threads and processes take a pilot in pieces. Each has counts of its own that must be added up, so it is not too
+// short, and they are not too many.
+constexpr double least_events_a_piece = 2500;
+constexpr double most_pieces = 64;
 
-/// Counts the trees that the observer has seen whole.
-class Turns {
+struct GrownTrees {
+    void transfer(Archive& archive) { archive(sums, counts); }
+
+    PilotTrees sums;
+    CellCounts counts;
+};
+
+/// Grows pieces of a pilot on one thread.
+class TreeGrower {
 public:
-    void pass() {
-        const std::lock_guard lock(mutex_);
-        ++seen_;
-        passed_.notify_all();
+    TreeGrower(const Task& task, const SplittingPlan& plan, const TreePilot& pilot, const std::atomic<bool>* stop)
+        : measure_(task.measures[0]),
+          plan_(plan),
+          round_(pilot.round),
+          events_a_piece_(pilot.events / std::clamp(std::round(pilot.events / least_events_a_piece), 1.0, most_pieces)),
+          events_of_start_(task.net.timed_count()),
+          counter_(pilot.kind_of),
+          tree_(task.net, measure_, *plan.importance, stop) {
+        tree_.observer = pilot.learn ? &counter_ : nullptr;
+        tree_.most_copy_events =
+            static_cast<std::uint64_t>(pilot.events + most_excess * copy_events_a_trunk_event * events_of_start_);
+        tree_.most_trunk_events = static_cast<std::uint64_t>(std::min(pilot.most_trunk_events, longest_pilot_trunk));
     }
 
-    void wait_for(std::uint64_t tree, const std::atomic<bool>* stop) {
-        std::unique_lock lock(mutex_);
-        while (!passed_.wait_for(lock, std::chrono::milliseconds(1), [&] { return seen_ == tree; }))
-            ProgressGuard::heed(stop);
+    GrownTrees piece(std::uint64_t number) {
+        PilotTrees sums;
+        for (std::uint64_t tree = 0; !sums.cut_off && sums.events() < events_a_piece_; ++tree) {
+            Random stream(round_, number + (tree << 32U), search_streams);
+            const PathTree::Span span = plan_.span(measure_, stream);
+            add(sums, tree_.grow(stream, span));
+        }
+        return {std::move(sums), counter_.take()};
     }
 
 private:
-    std::mutex mutex_;
-    std::condition_variable passed_;
-    std::uint64_t seen_ = 0;
-};
-
-/// Keeps what a tree's paths did, so that the observer sees the trees in order whichever thread grew them.
-class TreeRecord final : public TreeObserver {
-public:
-    struct Entry {
-        enum class Kind : std::uint8_t { started, stayed, stayed_in_trunk, stepped, ended };
-
-        Kind kind = Kind::started;
-        Rating from;
-        /// For a stay, the weight is its time.
-        Step step = {};
-        Rating to = {};
-    };
-
-    void started(const Rating& rating) override { add({Entry::Kind::started, rating}); }
-    void stayed(const Rating& rating, double time, double earned, bool in_trunk) override {
-        add({in_trunk ? Entry::Kind::stayed_in_trunk : Entry::Kind::stayed, rating, {no_activity, 0, time, earned}});
-    }
-    void stepped(const Rating& from, const Step& step, const Rating* to) override {
-        add({to != nullptr ? Entry::Kind::stepped : Entry::Kind::ended, from, step, to != nullptr ? *to : Rating()});
+    void add(PilotTrees& sums, const PathTree::Outcome& outcome) const {
+        ++sums.trees;
+        sums.plain_events += events_of_start_ + static_cast<double>(outcome.plain_events);
+        sums.trunk_events += static_cast<double>(outcome.trunk_events);
+        sums.copy_events += static_cast<double>(outcome.copy_events);
+        sums.scores.add(outcome.score);
+        if (outcome.spread > 0) sums.spread = std::hypot(sums.spread, outcome.spread);
+        sums.least_importance = std::min(sums.least_importance, outcome.least_importance);
+        sums.trunk_too_long = outcome.plain_events + outcome.trunk_events > tree_.most_trunk_events;
+        sums.cut_off = sums.trunk_too_long || outcome.copy_events > tree_.most_copy_events;
     }
 
-    static void show(const Entry& entry, TreeObserver& observer) {
-        using enum Entry::Kind;
-        if (entry.kind == Entry::Kind::started) return observer.started(entry.from);
-        if (entry.kind >= Entry::Kind::stepped)
-            return observer.stepped(entry.from, entry.step, entry.kind == ended ? nullptr : &entry.to);
-        observer.stayed(entry.from, entry.step.weight, entry.step.earned, entry.kind == stayed_in_trunk);
-    }
-
-    std::vector<Entry> entries;
-    /// Empties the entries.
-    std::function<void()> when_full;
-
-private:
-    void add(const Entry& entry) {
-        entries.push_back(entry);
-        if (entries.size() == longest_record) when_full();
-    }
-};
-
-struct GrownTree {
-    PathTree::Outcome outcome;
-    std::vector<TreeRecord::Entry> record;
+    const CompiledMeasure& measure_;
+    const SplittingPlan& plan_;
+    std::uint64_t round_;
+    double events_a_piece_;
+    double events_of_start_;
+    CellCounter counter_;
+    PathTree tree_;
 };
 
 }  // namespace
+
+void PilotTrees::merge(const PilotTrees& later) {
+    plain_events += later.plain_events;
+    trunk_events += later.trunk_events;
+    copy_events += later.copy_events;
+    trees += later.trees;
+    scores.merge(later.scores);
+    spread = std::hypot(spread, later.spread);
+    least_importance = std::min(least_importance, later.least_importance);
+    cut_off = later.cut_off;
+    trunk_too_long = later.trunk_too_long;
+}
+
+void PilotTrees::transfer(Archive& archive) {
+    archive(plain_events, trunk_events, copy_events, trees, scores, spread, least_importance, cut_off, trunk_too_long);
+}
 
 double PilotTrees::effective_hits() const {
     return spread > 0 ? std::pow(scores.mean() * trees / spread, 2) : static_cast<double>(scores.hits());
@@ -118,46 +128,22 @@ SplittingPlan TriedPlan::plan_for(double precision) const {
     return made;
 }
 
-PilotTrees run_pilot_trees(const Task& task, const SplittingPlan& plan, double events, std::uint64_t round,
-                           const std::atomic<bool>* stop, TreeObserver* observer, double most_trunk_events) {
-    const double start = task.net.timed_count();
-    const auto most_copy_events = static_cast<std::uint64_t>(events + most_excess * copy_events_a_trunk_event * start);
-    const auto most_trunk = static_cast<std::uint64_t>(std::min(most_trunk_events, longest_pilot_trunk));
-    Turns turns;
+PilotTrees run_pilot_trees(const Task& task, const SplittingPlan& plan, const TreePilot& pilot,
+                           const std::atomic<bool>* stop) {
     const auto new_grower = [&](const std::atomic<bool>* stops) {
-        auto tree = std::make_unique<PathTree>(task.net, task.measures[0], *plan.importance, stops);
-        auto record = std::make_unique<TreeRecord>();
-        tree->observer = observer != nullptr && task.threads > 1 ? record.get() : observer;
-        tree->most_copy_events = most_copy_events;
-        tree->most_trunk_events = most_trunk;
-        return [&, stops, tree = std::move(tree), record = std::move(record)](std::uint64_t number) {
-            record->when_full = [&] {
-                turns.wait_for(number, stops);
-                for (const TreeRecord::Entry& entry : record->entries) TreeRecord::show(entry, *observer);
-                record->entries.clear();
-            };
-            Random stream(round, number, search_streams);
-            const PathTree::Span span = plan.span(task.measures[0], stream);
-            return GrownTree{tree->grow(stream, span), std::exchange(record->entries, {})};
+        return [grower = std::make_unique<TreeGrower>(task, plan, pilot, stops)](std::uint64_t number) {
+            return grower->piece(number);
         };
     };
     PilotTrees sums;
-    take_in_order(task.threads, stop, new_grower, [&](const GrownTree& grown) {
-        for (const TreeRecord::Entry& entry : grown.record) TreeRecord::show(entry, *observer);
-        const PathTree::Outcome& outcome = grown.outcome;
-        ++sums.trees;
-        sums.plain_events += start + static_cast<double>(outcome.plain_events);
-        sums.trunk_events += static_cast<double>(outcome.trunk_events);
-        sums.copy_events += static_cast<double>(outcome.copy_events);
-        sums.scores.add(outcome.score);
-        sums.spread = std::hypot(sums.spread, outcome.spread);
-        sums.least_importance = std::min(sums.least_importance, outcome.least_importance);
-        sums.trunk_too_long = outcome.plain_events + outcome.trunk_events > most_trunk;
-        sums.cut_off = sums.trunk_too_long || outcome.copy_events > most_copy_events;
-        const bool goes_on = !sums.cut_off && sums.events() < events;
-        if (goes_on) turns.pass();
-        return goes_on;
-    });
+    const auto take = [&](const GrownTrees& grown) {
+        sums.merge(grown.sums);
+        if (pilot.learn) pilot.learn(grown.counts);
+        return !sums.cut_off && sums.events() < pilot.events;
+    };
+    const PilotCores cores = task.cores.for_events(pilot.events);
+    const std::string name = fmt::format("trees {} {} {}", task.measures[0].name, pilot.round, pilot.events);
+    share_in_order(cores.team, name, 0, cores.threads, stop, new_grower, take);
     return sums;
 }
 

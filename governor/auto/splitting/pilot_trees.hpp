@@ -3,6 +3,7 @@
 // Pilot runs of importance splitting. They have random streams of their own, and never enter an estimate.
 
 #include "engine/estimators/splitting.hpp"
+#include "governor/auto/splitting/cell_counts.hpp"
 
 namespace san {
 
@@ -14,6 +15,9 @@ constexpr double copy_events_a_trunk_event = 10;
 constexpr ActivityId most_activities_to_split = 50'000;
 
 struct PilotTrees {
+    void merge(const PilotTrees& later);
+    void transfer(Archive& archive);
+
     [[nodiscard]] double events() const { return plain_events + trunk_events + copy_events; }
     /// How many branchings off the trunks, in effect, carry the mean.
     [[nodiscard]] double effective_hits() const;
@@ -34,10 +38,19 @@ struct PilotTrees {
     bool trunk_too_long = false;
 };
 
-/// Grows trees until they have taken so many events. Each `round` has other streams.
-PilotTrees run_pilot_trees(const Task& task, const SplittingPlan& plan, double events, std::uint64_t round,
-                           const std::atomic<bool>* stop, TreeObserver* observer = nullptr,
-                           double most_trunk_events = never);
+struct TreePilot {
+    /// Trees are grown until they have taken so many events.
+    double events = 0;
+    /// Each has other streams.
+    std::uint64_t round = 0;
+    double most_trunk_events = never;
+    // For a pilot that is to be learnt from: it is given the counts of one piece after another.
+    CellCounter::KindOf kind_of = {};
+    std::function<void(const CellCounts&)> learn = {};
+};
+
+PilotTrees run_pilot_trees(const Task& task, const SplittingPlan& plan, const TreePilot& pilot,
+                           const std::atomic<bool>* stop);
 
 /// What a run to this relative precision takes, at 95% confidence, if a relative variance of 1 takes `cost`.
 inline double run_cost(double cost, double precision) { return cost * std::pow(1.96 / precision, 2); }

@@ -34,8 +34,26 @@ public:
         return found->second.completions / found->second.time;
     }
 
+    void merge(const StandIns& other) {
+        std::vector<StateId> numbers;
+        std::vector<double> places;
+        for (StateId marking = 0; marking < other.markings_.size(); ++marking) {
+            other.markings_.get(marking, places);
+            numbers.push_back(markings_.add(places));
+        }
+        for (const auto& [key, more] : other.sums_) {
+            Sums& sums = sums_[{numbers[key.first], key.second}];
+            sums.completions += more.completions;
+            sums.time += more.time;
+        }
+    }
+
+    void transfer(Archive& archive) { archive(markings_, sums_); }
+
 private:
     struct Sums {
+        void transfer(Archive& archive) { archive(completions, time); }
+
         double completions = 0;
         double time = 0;
     };

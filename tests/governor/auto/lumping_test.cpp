@@ -154,7 +154,7 @@ TEST(Lumping, ThatIsWrongGivesNoBiasAndIsCaught) {
     EXPECT_FALSE(lumping_holds(job.net, *goal, table->graph, nullptr));
     const GuidedGovernor governor({goal, table, nullptr, {}, {}});
     PilotSetup setup{job.net, *goal, nullptr, false, 1, {}};
-    const Moments scores = PilotRun(setup, &governor, never).run(50'000).scores;
+    const Moments scores = run_pilot(setup, {50'000, never}, &governor).scores;
     const double exact = 1 - std::exp(-0.3) * (1 - std::expm1(-0.1) * std::expm1(-0.2));
     EXPECT_NEAR(scores.mean(), exact, 4 * scores.standard_error());
     EXPECT_LT(scores.standard_error(), 0.01 * exact);
