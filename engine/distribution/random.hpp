@@ -21,15 +21,19 @@ public:
     static constexpr result_type min() { return 0; }
     static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }
 
-    [[gnu::always_inline]] result_type operator()() {
-        const std::uint64_t bits = std::rotl(state_[0] + state_[3], 23) + state_[0];
-        const std::uint64_t shifted = state_[1] << 17U;
-        state_[2] ^= state_[0];
-        state_[3] ^= state_[1];
-        state_[1] ^= state_[2];
-        state_[0] ^= state_[3];
-        state_[2] ^= shifted;
-        state_[3] = std::rotl(state_[3], 45);
+    [[gnu::always_inline]] result_type operator()() { return step(state_[0], state_[1], state_[2], state_[3]); }
+
+    /// Moves the four words of a state on, and returns their random bits.
+    [[gnu::always_inline]] static result_type step(std::uint64_t& a, std::uint64_t& b, std::uint64_t& c,
+                                                   std::uint64_t& d) {
+        const std::uint64_t bits = std::rotl(a + d, 23) + a;
+        const std::uint64_t shifted = b << 17U;
+        c ^= a;
+        d ^= b;
+        b ^= c;
+        a ^= d;
+        c ^= shifted;
+        d = std::rotl(d, 45);
         return bits;
     }
 

@@ -28,7 +28,7 @@ namespace san {
     for_each_member(step.activated, [&](ActivityId a) { born_[a] = now_; });
     // A path that the true model cannot take has no ages to go on from.
     for_each_member(step.drawn, [&](ActivityId a) {
-        due_[a] = ratio_.is_zero() ? never : now_ + table_.laws[a].sample_given(now_ - born_[a], random_);
+        due_[a] = ratio_.is_zero() ? never : now_ + times_.sample_given(table_.laws[a], now_ - born_[a], random_);
     });
     return &table_.rows[step.to];
 }
@@ -43,6 +43,7 @@ inline double TabledPath::hazard(ActivityId a) const {
 
 TabledPath::Outcome TabledPath::follow(const Random& stream, const std::atomic<bool>* stop) {
     random_ = stream;
+    times_.restart();
     ratio_ = {};
     now_ = 0;
     const CompiledMeasure& measure = *table_.measure;

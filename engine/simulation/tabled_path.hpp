@@ -6,6 +6,7 @@
 #include <array>
 #include <atomic>
 
+#include "engine/distribution/batched_times.hpp"
 #include "engine/simulation/likelihood_ratio.hpp"
 #include "engine/simulation/state_table.hpp"
 
@@ -32,6 +33,7 @@ private:
 
     const StateTable& table_;
     Random random_;
+    BatchedTimes times_;
     LikelihoodRatio ratio_;
     double now_ = 0;
     // By activity.

@@ -70,6 +70,7 @@ void UndoablePath::choose_watched() {
 
 void UndoablePath::restart(const Random& stream) {
     random = stream;
+    times_.restart();
     marking.assign(net_.initial_marking());
     // Else the clocks would be drawn in an order that depends on how the last path ended.
     marking.woken_timed().clear();
@@ -162,7 +163,7 @@ void UndoablePath::activate(ActivityId a, double now) {
         laws_[a].assign(law.is_discrete() ? Law(Deterministic{law.sample(random)}) : law);
     }
     const bool armed = timing.reactivates && marking.evaluate(timing.if_activated) != 0;
-    set_clock(a, {Status::running, armed, now, now + law_of(a).sample_given(0, random)});
+    set_clock(a, {Status::running, armed, now, now + times_.sample_given(law_of(a), 0, random)});
     if (known_[a] && !is_fixed_delay(a)) newly_known_ = a;
 }
 
@@ -181,7 +182,7 @@ void UndoablePath::redraw(ActivityId a, double now) {
         const double least = std::max(age, law.support().low);
         clock.due = now + (least - age) + std::max(0.0, law.support().high - least) * random.uniform();
     } else {
-        clock.due = now + law.sample_given(age, random);
+        clock.due = now + times_.sample_given(law, age, random);
     }
     set_clock(a, clock);
 }

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/distribution/random.hpp"
+#include "engine/distribution/batched_times.hpp"
 #include "engine/net/marking.hpp"
 #include "engine/simulation/progress_guard.hpp"
 #include "engine/simulation/splitting/due_heap.hpp"
@@ -160,6 +160,7 @@ private:
     std::vector<ActivityId> same_timing_;
     std::vector<ActivityId> ageing_activities_;
     std::vector<ActivityId> running_watched_;
+    BatchedTimes times_;
     RateTree rates_;
     std::vector<double> raised_shares_;
     /// The watched clocks are few and soon due, so they are kept apart from the many others.
