@@ -62,7 +62,7 @@ bool allow_for_few_outliers(Estimate& estimate, const Moments& scores, const Sco
         !estimate.high)
         return false;
     const double arm = std::abs(*estimate.value) * outliers_allowed_for / n;
-    *estimate.low -= arm;
+    estimate.low = std::max(*estimate.low - arm, kind.least);
     *estimate.high += arm;
     return true;
 }
@@ -116,7 +116,7 @@ Estimate without_variation(double value, double n, const ScoreKind& kind, double
 void allow_for_unseen(Estimate& estimate, double n, const ScoreKind& kind, double confidence) {
     if (!kind.weighted || !estimate.low || !estimate.high) return;
     const double arm = std::abs(*estimate.value) * unseen_chance(n, confidence);
-    estimate.low = std::min(*estimate.low, *estimate.value - arm);
+    estimate.low = std::min(*estimate.low, std::max(*estimate.value - arm, kind.least));
     estimate.high = std::max(*estimate.high, *estimate.value + arm);
     estimate.thin = estimate.thin || n < fewest_weighted_paths;
 }

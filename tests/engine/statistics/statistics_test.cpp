@@ -56,6 +56,12 @@ TEST(Tail, FindsTheShapeOfAParetoSample) {
     }
 }
 
+TEST(Interval, OfAFewTreesDoesNotReachBelowZero) {
+    Moments scores;
+    for (const double score : {4e-7, 5e-7}) scores.add(score);
+    EXPECT_EQ(estimate_mean(scores, {0, 1, false, true, false, true}, 0.95).low, 0);
+}
+
 TEST(Interval, NoHitIsNeverZeroPlusOrMinusZero) {
     Request request = request_for(1000, "none");
     request.settings.confidence = 0.95;
