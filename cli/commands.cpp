@@ -140,6 +140,9 @@ Status run(Arguments& arguments, Team* team) {
                                : run_study(study.model, arguments.request, callbacks);
     } catch (const StudyFault& fault) {
         print_error(to_string(fault) + (exact ? "" : "\n  replay:   " + replay_command(arguments, study, fault)));
+        if (fault.follows_first_point)
+            print_error(
+                "  if the replay meets no fault, run this point of the sweep alone, and use the replay that it gives");
         return Status::model_fault;
     }
     if (!leads) return Status::done;

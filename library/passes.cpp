@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "governor/auto/splitting/rarity.hpp"
 #include "governor/check.hpp"
@@ -225,6 +226,8 @@ void Passes::choose_for(Pass& pass, const PathHooks& hooks) {
             pass.measures[0].position);
     }
     const std::optional<bool> split = was_split(pass);
+    // The times may themselves follow a parameter, so they are told apart by how many are left.
+    const std::string search = fmt::format("{} {}", pass.measures[0].name, waiting_[measure_].times.size());
     const StrategyRequest request{
         time,
         split == true ? Method::splitting : job_.method,
@@ -232,8 +235,11 @@ void Passes::choose_for(Pass& pass, const PathHooks& hooks) {
         precision_to_aim_at(request_.settings.budget),
         allows_splitting(job_.method) && !objection && (asked || (time > 0 && split != false)),
         [this](const char* now) { stage = now; },
-        !job_.method && !split && wants_mean_only(request_)};
-    pass.follow(hurries_ ? find_strategy_quickly(task, request, hooks) : find_strategy(task, request, hooks));
+        !job_.method && !split && wants_mean_only(request_),
+        [&] { return await_findings ? await_findings(search, hooks.stop) : nullptr; }};
+    Strategy found = hurries_ ? find_strategy_quickly(task, request, hooks) : find_strategy(task, request, hooks);
+    if (leave_findings) leave_findings(search, std::exchange(found.findings, {}));
+    pass.follow(std::move(found));
 }
 
 // Times are taken in ascending order. Once one needs no bias, failure is common and the later ones need none either.

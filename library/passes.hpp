@@ -69,6 +69,9 @@ public:
     /// If a checkpoint holds this pass: whether by splitting. It then goes on so, whatever would be chosen now.
     std::function<std::optional<bool>(const Pass&)> was_split = [](const Pass& /*pass*/) { return std::nullopt; };
     SearchTeam* team = nullptr;
+    /// For a point of a sweep, as in SweepFindings.
+    std::function<const Findings*(const std::string& search, const std::atomic<bool>* stop)> await_findings;
+    std::function<void(const std::string& search, Findings)> leave_findings;
     /// What the search is doing; other threads may read it.
     std::atomic<const char*> stage = "preparing";
 

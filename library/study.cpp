@@ -12,6 +12,7 @@
 #include "library/cut_set_study.hpp"
 #include "library/jobs_at_once.hpp"
 #include "library/second_opinion.hpp"
+#include "library/sweep_findings.hpp"
 
 namespace san {
 namespace {
@@ -40,14 +41,23 @@ std::vector<Result> nothing_yet(const Pass& pass) {
 class Study {
 public:
     /// `at_once` jobs share the time and the cores.
-    Study(const Model& model, const Request& request, const std::vector<Job>& jobs, const StudyCallbacks& callbacks,
-          Timer::time_point started, std::size_t at_once)
-        : model_(model), request_(request), callbacks_(callbacks), jobs_(jobs), started_(started), at_once_(at_once) {}
+    Study(const Model& model, const Request& request, const std::vector<Job>& jobs, std::size_t job,
+          const StudyCallbacks& callbacks, Timer::time_point started, std::size_t at_once, SweepFindings& findings)
+        : model_(model),
+          request_(request),
+          callbacks_(callbacks),
+          jobs_(jobs),
+          job_(job),
+          started_(started),
+          at_once_(at_once),
+          findings_(findings) {}
+    Study(const Study&) = delete;
+    Study& operator=(const Study&) = delete;
+    ~Study() { findings_.end(job_); }
 
     /// Nothing if the study has been cancelled after its first job.
-    std::vector<Result> run(std::size_t job) {
-        job_ = job;
-        return job == 0 || !for_any(cancelled()) ? run_job(jobs_[job]) : std::vector<Result>();
+    std::vector<Result> run() {
+        return job_ == 0 || !for_any(cancelled()) ? run_job(jobs_[job_]) : std::vector<Result>();
     }
 
 private:
@@ -93,6 +103,7 @@ private:
                                                  [&](const PathHooks& hooks) { return passes.next(hooks); });
         if (!for_any(!pass || (callbacks_.team != nullptr && pass->strategy && pass->strategy->cut_short)))
             return std::move(*pass);
+        if (callbacks_.team != nullptr) findings_.withdraw(job_);
         const double quick = std::max(least_quick_seconds, search_share * (1 - search_share) * seconds);
         pass = search_before(now() + quick, stage, [&](const PathHooks& hooks) { return passes.next_quickly(hooks); });
         return for_any(!pass) ? passes.without_search() : std::move(*pass);
@@ -111,6 +122,14 @@ private:
         Passes passes(model_, request_, job);
         passes.was_split = [this](const Pass& pass) { return was_split(pass); };
         passes.team = &searchers_;
+        passes.leave_findings = [this](const std::string& search, Findings found) {
+            findings_.leave(job_, search, std::move(found));
+        };
+        passes.await_findings = [this](const std::string& search, const std::atomic<bool>* stop) {
+            const Findings* found = findings_.await(job_, search, stop);
+            has_inherited_ = has_inherited_ || found != nullptr;
+            return found;
+        };
         const auto most_passes = static_cast<double>(passes.most_left());
         std::vector<Result> results;
         try {
@@ -123,7 +142,7 @@ private:
             }
             if (request_.options.cut_sets) add_cut_sets(results, job, share / 2);
         } catch (const ModelFault& fault) {
-            throw StudyFault(fault, passes.in_hand());
+            throw StudyFault(fault, passes.in_hand(), has_inherited_);
         }
         std::ranges::stable_sort(results, {},
                                  [&](const Result& r) { return std::ranges::find(job.measures, r.measure); });
@@ -267,10 +286,12 @@ private:
     const Request& request_;
     const StudyCallbacks& callbacks_;
     const std::vector<Job>& jobs_;
+    const std::size_t job_;
     const Timer::time_point started_;
     const std::size_t at_once_;
+    SweepFindings& findings_;
     const RunSettings& settings_ = request_.settings;
-    std::size_t job_ = 0;
+    bool has_inherited_ = false;
     SearchTeam searchers_{callbacks_.team};
     mutable StoppableThread preparer_;
 };
@@ -317,8 +338,9 @@ std::vector<Result> run_study(const Model& model, const Request& request, const 
     const std::size_t at_once = jobs_at_once(jobs, request, callbacks);
     filled.settings.threads = threads_of_job(request.settings.threads, at_once);
     const Timer::time_point started = Timer::now();
+    SweepFindings findings(jobs, budget);
     return run_jobs(jobs.size(), at_once, callbacks, [&](std::size_t job, const StudyCallbacks& own) {
-        return Study(model, filled, jobs, own, started, at_once).run(job);
+        return Study(model, filled, jobs, job, own, started, at_once, findings).run();
     });
 }
 

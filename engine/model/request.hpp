@@ -106,9 +106,12 @@ struct Job {
 /// A fault of the model, with the job that is needed to replay it.
 class StudyFault : public ModelFault {
 public:
-    StudyFault(const ModelFault& fault, Job where) : ModelFault(fault), job(std::move(where)) {}
+    StudyFault(const ModelFault& fault, Job where, bool inherited = false)
+        : ModelFault(fault), job(std::move(where)), follows_first_point(inherited) {}
 
     Job job;
+    /// Whether its search began from that at the sweep's first point. The job alone may then take other paths.
+    bool follows_first_point;
 };
 
 }  // namespace san

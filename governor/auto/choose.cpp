@@ -103,8 +103,9 @@ public:
           goal_(std::make_shared<Goal>(task.net, task.measures[0], horizon)),
           setup_{task.net, *goal_, nullptr, false, seed, hooks, 0, task.start, task.cores} {}
 
-    Choice choose(const std::function<bool()>& has_alternative) {
+    Choice choose(const std::function<bool()>& has_alternative, const Inherited& inherited) {
         has_alternative_ = has_alternative;
+        inherited_ = inherited;
         if (goal_->horizon == never && !find_cycles()) return std::move(choice_);
         try {
             compare();
@@ -165,16 +166,16 @@ private:
 
     Pilot run_and_learn_rates(const Guide& guide, PilotLength length) {
         struct Learner {
-            Learner(const PilotSetup& setup, const Guide& guide, PilotLength length, const std::atomic<bool>* stop)
-                : governor(guide, &rates), worker(setup, &governor, length, stop) {}
+            Learner(const PilotSetup& setup, const Guide& guide, const std::atomic<bool>* stop)
+                : governor(guide, &rates), worker(setup, &governor, stop) {}
 
             StandIns rates;
             GuidedGovernor governor;
             PilotWorker worker;
         };
         const auto new_worker = [&](const std::atomic<bool>* stop) {
-            return [learner = std::make_unique<Learner>(setup_, guide, length, stop)](std::uint64_t number) {
-                return PilotPiece<StandIns>{learner->worker.piece(number), std::exchange(learner->rates, {})};
+            return [learner = std::make_unique<Learner>(setup_, guide, stop)](const PilotPart& part) {
+                return NotedPilot<StandIns>{learner->worker.run(part), std::exchange(learner->rates, {})};
             };
         };
         return run_pilot(setup_, length, new_worker, [&](const StandIns& rates) { learnt_.merge(rates); });
@@ -306,7 +307,7 @@ private:
         if (has_alternative()) return;
         guide_being_tried_ =
             Guide{goal_, nullptr, std::make_shared<Rules>(task_.net, *goal_, task_.net.initial_marking()), {}, 0};
-        guide.rules = learn_rules(setup_, goal_, work_a_stage / work_of_governed_event());
+        guide.rules = learn_rules(setup_, goal_, work_a_stage / work_of_governed_event(), inherited_);
         if (guide.rules) try_out({goal_, nullptr, guide.rules, {}, {}}, paths_a_long_pilot);
         if (!guide.table || closed) return;
         if (try_out(guide, paths_a_long_pilot) < variance_to_accept || is_exact(guide, task_.net)) return;
@@ -361,6 +362,7 @@ private:
     PilotSetup setup_;
     Choice choice_;
     std::function<bool()> has_alternative_;
+    Inherited inherited_;
     bool found_alternative_ = false;
     std::vector<Candidate> candidates_;
     std::optional<Guide> guide_being_tried_;
@@ -379,8 +381,8 @@ bool can_be_guided(Measure::Kind kind, std::optional<Method> method) {
 }
 
 Choice choose_guide(const Task& task, double time, std::optional<Method> method, std::uint64_t seed,
-                    const PathHooks& hooks, const std::function<bool()>& has_alternative) {
-    return time > 0 ? Chooser(task, time, method, seed, hooks).choose(has_alternative) : Choice();
+                    const PathHooks& hooks, const std::function<bool()>& has_alternative, const Inherited& inherited) {
+    return time > 0 ? Chooser(task, time, method, seed, hooks).choose(has_alternative, inherited) : Choice();
 }
 
 Choice choose_rules(const Task& task, double time, double most_work, const PathHooks& hooks) {

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "engine/estimators/method.hpp"
+#include "governor/auto/findings.hpp"
 #include "governor/auto/guided.hpp"
 
 namespace san {
@@ -53,7 +54,8 @@ bool can_be_guided(Measure::Kind kind, std::optional<Method> method);
 /// `has_alternative` is asked if no table does well; if it says yes, the search ends there. If it is stopped once a
 /// guide has had its pilot run, it chooses among those so far.
 Choice choose_guide(const Task& task, double time, std::optional<Method> method, std::uint64_t seed,
-                    const PathHooks& hooks, const std::function<bool()>& has_alternative = nullptr);
+                    const PathHooks& hooks, const std::function<bool()>& has_alternative = nullptr,
+                    const Inherited& inherited = nothing_inherited);
 
 /// Rules alone, learnt with about so much work; it has no guide if none are found.
 Choice choose_rules(const Task& task, double time, double most_work, const PathHooks& hooks);

@@ -11,9 +11,10 @@ namespace {
 constexpr int events_of_warm_up = 2000;
 // exp() overflows just above 709, so a larger score counts as a miss.
 constexpr double largest_log_score = 700;
-// A piece starts no more paths once it has taken this share of the pilot's events, so that there are enough to share
-// out.
-constexpr double share_of_events_a_piece = 1.0 / 32;
+// Handing over a part of so many paths costs little. It has fewer if they would take more than this share of the
+// pilot's events, so that there are enough parts to share out.
+constexpr double most_paths_a_part = 20;
+constexpr double share_of_events_a_part = 1.0 / 32;
 
 struct NoNotes {
     void transfer(Archive& /*archive*/) {}
@@ -29,12 +30,8 @@ void Pilot::merge(const Pilot& other) {
     passings += other.passings;
 }
 
-PilotWorker::PilotWorker(const PilotSetup& setup, const ChangeOfMeasure* change, PilotLength length,
-                         const std::atomic<bool>* stop)
-    : setup_(setup),
-      length_(length),
-      hooks_{stop, setup.hooks.tracer},
-      reader_(setup.net, change, setup.goal.measure, hooks_) {
+PilotWorker::PilotWorker(const PilotSetup& setup, const ChangeOfMeasure* change, const std::atomic<bool>* stop)
+    : setup_(setup), hooks_{stop, setup.hooks.tracer}, reader_(setup.net, change, setup.goal.measure, hooks_) {
     reader_.set_horizon(setup.goal.horizon);
     if (!setup.splits) return;
     plain_run_.emplace(setup.net, nullptr, setup.goal.measure, hooks_);
@@ -46,7 +43,7 @@ PilotWorker::PilotWorker(const PilotSetup& setup, const ChangeOfMeasure* change,
 PilotWorker::End PilotWorker::run_to_end(CycleReader& reader, bool to_failure) {
     const CycleStructure* structure = setup_.structure;
     while (!(to_failure && reader.has_failed())) {
-        if (++pilot_.events > length_.events) return End::out_of_events;
+        if (++pilot_.events > most_events_) return End::out_of_events;
         const std::uint64_t stages = reader.path.stages_begun();
         const double gain = reader.totals[CycleReader::gain];
         const CycleReader::Step step = reader.step(setup_.goal.horizon);
@@ -86,13 +83,19 @@ std::optional<double> PilotWorker::next(const Random& stream) {
     return log_score < largest_log_score ? log_score : -never;
 }
 
-Pilot PilotWorker::piece(std::uint64_t number, const std::function<void(double)>& after_path) {
-    const std::uint64_t first = setup_.streams + (plain_run_ ? 1 : 0) + number * paths_a_piece;
-    for (std::uint64_t i = 0; i < paths_a_piece && pilot_.events <= share_of_events_a_piece * length_.events; ++i) {
-        const std::optional<double> log_score = next(Random(setup_.seed, first + i, search_streams));
-        if (log_score && after_path) after_path(*log_score);
+Pilot PilotWorker::run(const PilotPart& part, const std::function<void(double)>& after_path) {
+    most_events_ = part.length.events;
+    std::uint64_t stream = setup_.streams + (plain_run_ ? 1 : 0) + static_cast<std::uint64_t>(part.first);
+    while (pilot_.paths() < part.length.paths) {
+        const std::optional<double> log_score = next(Random(setup_.seed, stream++, search_streams));
+        if (!log_score) break;
+        if (after_path) after_path(*log_score);
     }
     return std::exchange(pilot_, {});
+}
+
+bool fills_a_part(const Pilot& begun, PilotLength length) {
+    return begun.paths() >= most_paths_a_part || begun.events > share_of_events_a_part * length.events;
 }
 
 // A-cycles are split off one plain run, and a trace follows one path at a time, so those keep to one thread.
@@ -103,8 +106,8 @@ PilotCores cores_for_rest(const PilotSetup& setup, PilotLength length, const Pil
 
 Pilot run_pilot(PilotSetup& setup, PilotLength length, const ChangeOfMeasure* change) {
     const auto new_worker = [&](const std::atomic<bool>* stop) {
-        return [worker = std::make_unique<PilotWorker>(setup, change, length, stop)](std::uint64_t number) {
-            return PilotPiece<NoNotes>{worker->piece(number), {}};
+        return [worker = std::make_unique<PilotWorker>(setup, change, stop)](const PilotPart& part) {
+            return NotedPilot<NoNotes>{worker->run(part), {}};
         };
     };
     return run_pilot(setup, length, new_worker, [](NoNotes /*notes*/) {});

@@ -71,24 +71,26 @@ struct Pilot {
     }
 };
 
-/// A pilot run ends with whichever of these comes first. A path that alone takes all the events is left out.
+/// A pilot run ends with whichever of these comes first. The path on which the events run out is left out.
 struct PilotLength {
     double paths = 0;
     double events = 0;
 };
 
-/// Simulates pieces of a pilot run on one thread. A piece is a few paths or cycles.
+/// Some paths or cycles in a row, numbered from the start of their pilot run.
+struct PilotPart {
+    double first = 0;
+    PilotLength length;
+};
+
+/// Simulates parts of a pilot run on one thread.
 class PilotWorker {
 public:
-    /// Enough that handing a piece over costs little.
-    static constexpr std::uint64_t paths_a_piece = 20;
-
     /// `change` is null for plain simulation.
-    PilotWorker(const PilotSetup& setup, const ChangeOfMeasure* change, PilotLength length,
-                const std::atomic<bool>* stop);
+    PilotWorker(const PilotSetup& setup, const ChangeOfMeasure* change, const std::atomic<bool>* stop);
 
     /// `after_path` is given the logarithm of each score, which is minus infinity for a miss.
-    Pilot piece(std::uint64_t number, const std::function<void(double)>& after_path = nullptr);
+    Pilot run(const PilotPart& part, const std::function<void(double)>& after_path = nullptr);
 
     [[nodiscard]] Path& path() { return reader_.path; }
 
@@ -100,46 +102,63 @@ private:
     bool start(const Random& stream);
 
     const PilotSetup& setup_;
-    PilotLength length_;
     PathHooks hooks_;
     CycleReader reader_;
     std::optional<CycleReader> plain_run_;
-    /// Of the present piece.
+    // Of the present part.
+    double most_events_ = 0;
     Pilot pilot_;
 };
 
-/// A piece's outcome, with whatever else was noted on its paths.
+/// A part's outcome, with whatever else was noted on its paths.
 template <class Notes>
-struct PilotPiece {
+struct NotedPilot {
     void transfer(Archive& archive) { archive(pilot, notes); }
 
     Pilot pilot;
     Notes notes;
 };
 
+/// Whether a part of so many paths repays handing it to another thread.
+bool fills_a_part(const Pilot& begun, PilotLength length);
 /// The cores for the rest of a pilot run that has begun so.
 PilotCores cores_for_rest(const PilotSetup& setup, PilotLength length, const Pilot& begun);
 
-/// `new_worker(stop)` gives a function from a piece's number to a PilotPiece, and `take` is given the notes in order.
+/// `new_worker(stop)` gives a function from a PilotPart to a NotedPilot, and `take` is given the notes in order. On any
+/// cores, the paths are those that one thread would take one after another. A released checkpoint needs that, since
+/// its last block is simulated again under the rules that these paths teach.
 template <class NewWorker, class Take>
 Pilot run_pilot(PilotSetup& setup, PilotLength length, NewWorker new_worker, Take take) {
     Pilot whole;
-    std::uint64_t pieces = 0;
-    const auto add = [&](auto piece) {
-        ++pieces;
-        whole.merge(piece.pilot);
-        take(std::move(piece.notes));
-        return whole.paths() < length.paths && whole.events < length.events;
+    const auto goes_on = [&] { return whole.paths() < length.paths && whole.events <= length.events; };
+    const auto add = [&](auto part) {
+        whole.merge(part.pilot);
+        take(std::move(part.notes));
+        return goes_on();
     };
     auto work = new_worker(setup.hooks.stop);
-    bool goes_on = add(work(0));
-    const PilotCores cores = cores_for_rest(setup, length, whole);
-    while (goes_on && cores.threads == 1 && cores.team == nullptr) goes_on = add(work(pieces));
-    if (goes_on) {
-        const std::string name = "paths " + setup.goal.measure.name + to_bytes(setup.streams, whole.events);
-        share_in_order(cores.team, name, pieces, cores.threads, setup.hooks.stop, new_worker, add);
+    const auto run_next = [&](double paths) {
+        return work({whole.paths(), {std::min(paths, length.paths - whole.paths()), length.events - whole.events}});
+    };
+    while (add(run_next(1)) && !fills_a_part(whole, length)) {
     }
-    setup.streams += pieces * PilotWorker::paths_a_piece + (setup.splits ? 1 : 0);
+    const double size = whole.paths();
+    const PilotCores cores = cores_for_rest(setup, length, whole);
+    while (goes_on() && cores.threads == 1 && cores.team == nullptr) add(run_next(size));
+    if (goes_on()) {
+        const auto by_number = [&](const std::atomic<bool>* stop) {
+            return [=, other = new_worker(stop)](std::uint64_t number) {
+                const double first = size * static_cast<double>(number);
+                return other({first, {std::min(size, length.paths - first), length.events}});
+            };
+        };
+        const std::string name = "paths " + setup.goal.measure.name + to_bytes(setup.streams, whole.events);
+        // A part that did not know how few events were left is run again.
+        share_in_order(cores.team, name, 1, cores.threads, setup.hooks.stop, by_number, [&](auto part) {
+            return add(whole.events + part.pilot.events <= length.events ? std::move(part) : run_next(size));
+        });
+    }
+    setup.streams += whole.scores.count() + (whole.events > length.events ? 1 : 0) + (setup.splits ? 1 : 0);
     return whole;
 }
 

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "engine/exact/state_space.hpp"
 #include "governor/auto/cells/cell_search.hpp"
 #include "governor/auto/splitting/forecast_search.hpp"
 #include "governor/auto/splitting/rarity.hpp"
@@ -43,7 +44,9 @@ public:
           request_(request),
           hooks_(hooks),
           asked_(request.method == Method::splitting),
-          cells_(task, request.precision, hooks.stop) {}
+          cells_(task, request.precision, hooks.stop) {
+        cells_.inherited = request.inherited;
+    }
 
     Strategy run() {
         try {
@@ -57,6 +60,7 @@ public:
         if (cells_.best && is_best(*cells_.best)) found_.splitting = cells_.best->plan_for(request_.precision);
         found_.unfinished = found_.splitting && found_.learnt && cells_.unfinished;
         found_.may_miss_deep_outage = may_miss_deep_outage();
+        if (!found_.cut_short) found_.findings = findings();
         if (asked_ && !found_.splitting && request_.time > 0) {
             throw InputError(fmt::format("no importance was found for measure {}, since {}; give it an 'importance'",
                                          quote(measure_.name), cells_.obstacle),
@@ -77,8 +81,10 @@ private:
         }
         if (can_guide && !(forecast_ && splitting_comes_first() && try_splitting())) {
             request_.tell("looking for a table or rules");
-            found_.choice = choose_guide(task_, request_.time, request_.method, request_.seed, hooks_,
-                                         [&] { return try_splitting(); });
+            found_.choice = choose_guide(
+                task_, request_.time, request_.method, request_.seed, hooks_,
+                [&] { return !first_point_showed(&Findings::only_guide_served) && try_splitting(); },
+                request_.inherited);
             if (found_.learnt && found_.choice.exact) {
                 cells_.best.reset();
                 accepted_ = false;
@@ -114,7 +120,21 @@ private:
     [[nodiscard]] bool splitting_comes_first() const {
         if (forecast_->has_crew() && has_long_tail(task_.net, measure_)) return true;
         if (forecast_->found()) return forecast_->beats_table();
-        return has_long_tail(task_.net, measure_) || task_.net.timed_count() > most_activities_for_table_first;
+        return has_long_tail(task_.net, measure_) || task_.net.timed_count() > most_activities_for_table_first ||
+               first_point_showed(&Findings::only_splitting_served);
+    }
+
+    // An exact table is the surest strategy, so where there may be one, every point of a sweep seeks it.
+    [[nodiscard]] bool first_point_showed(bool Findings::*finding) const {
+        if (std::ranges::all_of(task_.net.timings, is_of_phase_type, &Net::Timing::law)) return false;
+        const Findings* first = request_.inherited();
+        return first != nullptr && first->*finding;
+    }
+
+    [[nodiscard]] Findings findings() {
+        if (found_.splitting) return {std::move(cells_.explored), nullptr, found_.learnt && !found_.choice.guide};
+        if (!found_.choice.guide) return {};
+        return {{}, found_.choice.guide->rules, false, tried_splitting_ && !cells_.best};
     }
 
     [[nodiscard]] bool needs_better(const Choice& choice) const {

@@ -23,6 +23,7 @@ struct StrategyRequest {
     std::function<void(const char*)> tell = [](const char* /*stage*/) {};
     /// Whether the mean is all that is wanted, and no number of paths.
     bool may_solve = false;
+    Inherited inherited = nothing_inherited;
 };
 
 struct Strategy {
@@ -39,6 +40,7 @@ struct Strategy {
     bool may_miss_deep_outage = false;
     /// As in CellSearch, of a learnt importance.
     bool unfinished = false;
+    Findings findings = {};
 };
 
 /// For the task's first measure. Throws Interrupted if it is stopped before it has found anything, and InputError if

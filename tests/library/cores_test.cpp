@@ -1,6 +1,5 @@
-// Work is spread over threads and processes without a change to any result.
-#include <barrier>
-#include <future>
+// Work is spread over threads without a change to any result.
+#include <boost/math/special_functions/gamma.hpp>
 
 #include "engine/running/in_order.hpp"
 #include "tests/support/models.hpp"
@@ -50,7 +49,7 @@ TEST(Cores, PilotTreesAndThePointsOfASweepGiveTheSameBitsOnAnyThreads) {
     EXPECT_EQ(estimates_on(5, model, request), alone);
 }
 
-TEST(Cores, AnImportanceIsLearntAlikeFromTreesTooLongToRecordWhole) {
+TEST(Cores, AnImportanceIsLearntAlikeFromVeryLongTrees) {
     const Model model = model_of(single_server + "<unreliability name='m' time='20000' failed='jobs == room'/>");
     Request request = request_for(8);
     request.method = Method::splitting;
@@ -69,6 +68,63 @@ TEST(Cores, RulesAreLearntAlikeOnAnyThreads) {
     request.method = Method::direct;
     EXPECT_EQ(run_study(model, request)[0].strategy, "rules");
     EXPECT_EQ(estimates_on(1, model, request), estimates_on(3, model, request));
+}
+
+Request sweep_to_precision(const Sweep& sweep, Method method) {
+    Request request = request_for(0);
+    request.settings.budget = {std::nullopt, 0.1, std::nullopt};
+    request.method = method;
+    request.sweeps = {sweep};
+    return request;
+}
+
+TEST(Cores, PointsThatStartFromTheCellsOfTheFirstAreRightAndTheSameOnAnyThreads) {
+    const Model model = model_of(R"(<parameter name='room' value='12'/><place name='jobs'/>
+        <timed name='arrive'><exponential rate='1'/><inhibitor place='jobs' tokens='room'/><output place='jobs'/></timed>
+        <timed name='serve'><erlang stages='2' rate='5'/><input place='jobs'/></timed>
+        <steady-state name='m' reward='jobs == room'/>)");
+    const Request request = sweep_to_precision({"room", {12, 7, 16}}, Method::splitting);
+    Request to_solve;
+    to_solve.sweeps = request.sweeps;
+    const std::vector<Result> exact = solve_study(model, to_solve, 1000);
+    const std::vector<Result> results = run_study(model, request);
+    ASSERT_EQ(results.size(), 3U);
+    const std::vector<std::optional<double>> on_one = estimates_on(1, model, request);
+    for (std::size_t i = 0; i < results.size(); ++i) {
+        EXPECT_TRUE(covers(results[i], exact.at(i).estimate.value.value(), 0.1));
+        EXPECT_EQ(results[i].estimate.value, on_one.at(i));
+    }
+}
+
+// The three steps take a gamma time of shape 4.5 in all.
+const std::string deadline = R"(<parameter name='due' value='20'/>
+    <place name='at' size='4' tokens='index == 0'/><place name='late'/>
+    <timed name='step' size='3'><gamma shape='1.5' scale='1'/><input place='at[index]'/><output place='at[index + 1]'/></timed>
+    <timed name='alarm'><deterministic value='due'/><inhibitor place='at[3]'/><inhibitor place='late'/><output place='late'/></timed>
+    <unreliability name='m' time='40' failed='late'/>)";
+
+TEST(Cores, PointsThatStartFromTheRulesOfTheFirstAreRightAndTheSameOnAnyThreads) {
+    const Model model = model_of(deadline);
+    const Request request = sweep_to_precision({"due", {20, 26}}, Method::direct);
+    const std::vector<Result> results = run_study(model, request);
+    ASSERT_EQ(results.size(), 2U);
+    const std::vector<std::optional<double>> on_one = estimates_on(1, model, request);
+    for (std::size_t i = 0; i < results.size(); ++i) {
+        EXPECT_EQ(results[i].strategy, "rules");
+        EXPECT_TRUE(covers(results[i], boost::math::gamma_q(4.5, request.sweeps[0].values[i]), 0.1));
+        EXPECT_EQ(results[i].estimate.value, on_one.at(i));
+    }
+}
+
+TEST(Cores, APointOfACountedSweepGivesWhatItGivesAlone) {
+    const Model model = model_of(single_server + "<steady-state name='m' reward='jobs == room'/>");
+    Request request = request_for(100);
+    request.method = Method::splitting;
+    request.sweeps = {{"room", {12, 9}}};
+    const std::optional<double> in_sweep = estimates_on(2, model, request).at(1);
+    request.sweeps = {{"room", {9}}};
+    EXPECT_GT(in_sweep, 0);
+    EXPECT_EQ(estimates_on(2, model, request).at(0), in_sweep);
 }
 
 TEST(Cores, ASweepReportsOnTheCallersThreadAndStopsWhenCancelled) {
@@ -100,103 +156,6 @@ TEST(Cores, BatchMeansTakesAnyNumberOfLongRuns) {
     EXPECT_EQ(estimates_on(40, model, request)[0], result.estimate.value);
     request.options.long_runs = 3;
     EXPECT_THAT(refusal_of([&] { run_study(model, request); }), HasSubstr("long runs must be from 16"));
-}
-
-/// Two members, as threads of this process.
-class PairOfThreads final : public Team {
-public:
-    struct Shared {
-        std::barrier<> meeting{2};
-        std::array<std::string, 2> bytes;
-    };
-
-    PairOfThreads(Shared& shared, std::size_t rank) : shared_(shared), rank_(rank) {}
-
-    [[nodiscard]] std::size_t rank() const override { return rank_; }
-    [[nodiscard]] std::size_t size() const override { return 2; }
-    bool any(bool mine) override { return std::ranges::count(exchange(mine ? "y" : ""), "y") > 0; }
-    std::vector<std::string> gather(const std::string& mine) override {
-        std::vector<std::string> all = exchange(mine);
-        all.resize(rank_ == 0 ? 2 : 0);
-        return all;
-    }
-    std::string broadcast(std::string leaders) override { return exchange(leaders)[0]; }
-    Parting leave(int status) override { return {status, rank_ == 0}; }
-
-private:
-    std::vector<std::string> exchange(const std::string& mine) {
-        shared_.bytes.at(rank_) = mine;
-        shared_.meeting.arrive_and_wait();
-        std::vector<std::string> all(shared_.bytes.begin(), shared_.bytes.end());
-        shared_.meeting.arrive_and_wait();
-        return all;
-    }
-
-    Shared& shared_;
-    std::size_t rank_;
-};
-
-TEST(Cores, MembersOfATeamThatChooseDifferentMethodsAllRefuse) {
-    PairOfThreads::Shared shared;
-    const auto refusal_as = [&](std::size_t rank, const std::string& room) {
-        PairOfThreads team(shared, rank);
-        StudyCallbacks callbacks;
-        callbacks.team = &team;
-        const Model model =
-            model_of(single_server + "<unreliability name='m' time='10' failed='jobs >= " + room + "'/>");
-        return refusal_of([&] { run_study(model, request_for(100), callbacks); });
-    };
-    auto other = std::async(std::launch::async, refusal_as, 1, "12");
-    EXPECT_THAT(refusal_as(0, "1"), HasSubstr("different methods"));
-    EXPECT_THAT(other.get(), HasSubstr("different methods"));
-}
-
-/// Counts the replications that it is asked for, and takes its time over each.
-class PausingEstimator final : public Estimator {
-public:
-    explicit PausingEstimator(std::chrono::microseconds pause) : pause_(pause) {}
-
-    [[nodiscard]] Tally empty_tally() const override { return {}; }
-    [[nodiscard]] std::unique_ptr<Sampler> new_sampler(const PathHooks& /*hooks*/) const override {
-        return std::make_unique<Pausing>(*this);
-    }
-    [[nodiscard]] std::vector<Result> results(const Tally& /*tally*/, double /*confidence*/) const override {
-        return {Result()};
-    }
-
-    mutable std::atomic<int> sampled = 0;
-
-private:
-    struct Pausing final : Sampler {
-        explicit Pausing(const PausingEstimator& estimator) : owner(estimator) {}
-        void sample(std::uint64_t /*seed*/, std::uint64_t /*replication*/, Tally& tally) override {
-            std::this_thread::sleep_for(owner.pause_);
-            ++owner.sampled;
-            ++tally.replications;
-        }
-
-        const PausingEstimator& owner;
-    };
-
-    std::chrono::microseconds pause_;
-};
-
-TEST(Cores, ASlowMemberOfATeamIsGivenFewerBlocks) {
-    PairOfThreads::Shared shared;
-    const auto run_as = [&](std::size_t rank, const Estimator& estimator) {
-        PairOfThreads team(shared, rank);
-        RunCallbacks callbacks;
-        callbacks.team = &team;
-        return run_estimator(estimator, {{1000, std::nullopt, std::nullopt}, 0.95, 1, 1}, callbacks)[0].replications;
-    };
-    const PausingEstimator fast(std::chrono::microseconds(200));
-    const PausingEstimator slow(std::chrono::microseconds(20'000));
-    auto other = std::async(std::launch::async, [&] { return run_as(1, slow); });
-    EXPECT_EQ(run_as(0, fast), 1000U);
-    other.get();
-    EXPECT_EQ(fast.sampled + slow.sampled, 1000);
-    // Taking the blocks in turn would give it half.
-    EXPECT_LT(slow.sampled, 400);
 }
 
 }  // namespace

@@ -76,7 +76,7 @@ void CellChain::add(const CellCounts& counts) {
         Cell& cell = cells_[numbers.emplace_back(number_of(counted))];
         cell.visits += counted.visits;
         cell.trunk_visits += counted.trunk_visits;
-        cell.starts += has_horizon_ ? counted.starts : 0;
+        cell.starts += counted.starts;
         cell.time += counted.time;
         cell.earned += counted.earned;
         trees_ += counted.starts;
@@ -96,6 +96,37 @@ void CellChain::add(const CellCounts& counts) {
         edge->flow += counted.flow;
         edge->earned += counted.earned;
     }
+}
+
+CellCounts CellChain::counts() const {
+    CellCounts counts{{cells_.begin(), cells_.end()}, {}, trunk_time_};
+    for (const Cell& cell : cells_) append(counts.edges, cell.edges);
+    return counts;
+}
+
+// A kind's factor is its flow here, over that which the other's rates would give in the same cells and times.
+CellCounts CellChain::adjusted(CellCounts other) const {
+    std::vector<double> seen(scheme().kinds.size());
+    std::vector<double> expected(seen.size());
+    std::vector<double> time_here(other.cells.size());
+    for (std::size_t i = 1; i < other.cells.size(); ++i) {
+        const std::uint32_t number = numbers_.find(other.cells[i].key);
+        if (number == KeyIndex::none || !(other.cells[i].time > 0)) continue;
+        time_here[i] = cells_[number].time;
+        for (const Edge& edge : cells_[number].edges) {
+            if (edge.kind != AlikeClasses::none) seen[edge.kind] += edge.flow;
+        }
+    }
+    for (const Edge& edge : other.edges) {
+        if (edge.kind != AlikeClasses::none && time_here[edge.from] > 0)
+            expected[edge.kind] += edge.flow * time_here[edge.from] / other.cells[edge.from].time;
+    }
+    for (Edge& edge : other.edges) {
+        if (edge.kind == AlikeClasses::none || !(seen[edge.kind] > 0 && expected[edge.kind] > 0)) continue;
+        edge.flow *= seen[edge.kind] / expected[edge.kind];
+        edge.earned *= seen[edge.kind] / expected[edge.kind];
+    }
+    return other;
 }
 
 double CellChain::exposure() const { return has_horizon_ ? trees_ : trunk_time_; }
@@ -156,7 +187,7 @@ void CellChain::solve_frequencies(int most_sweeps) {
     sweep_until_settled(static_cast<std::uint32_t>(cells_.size()), most_sweeps, [&](std::uint32_t i) {
         Cell& cell = cells_[i];
         if (cell.ordinary) return std::pair(0.0, 0.0);
-        double entries = cell.starts / exposure();
+        double entries = has_horizon_ ? cell.starts / exposure() : 0;
         for (const auto& [source, chance] : sources[i]) entries += cells_[source].frequency * chance;
         const double after = entries / leaving[i];
         return std::pair(std::exchange(cell.frequency, after), after);
@@ -196,10 +227,13 @@ void CellChain::solve_values(int most_sweeps) {
     }
 }
 
+bool CellChain::could_add(const Cell& cell, double share) const {
+    return cell.frequency > 1 / greatest_importance && cell.frequency * greatest_value_ * unseen_value >= share * mean;
+}
+
 std::size_t CellChain::unexplored(double share) const {
     return static_cast<std::size_t>(std::count_if(cells_.begin() + 1, cells_.end(), [&](const Cell& cell) {
-        return cell.visits < least_explored_visits && cell.frequency > 1 / greatest_importance &&
-               cell.frequency * greatest_value_ * unseen_value >= share * mean;
+        return cell.visits < least_explored_visits && could_add(cell, share);
     }));
 }
 
@@ -291,9 +325,13 @@ CellTable CellChain::table(const Allocation& allocation) const {
     if (!(exposure() > 0)) return table;
     const std::vector<double> found = importances(allocation);
     if (ends_at_failure_) table.at_failure = found[end_of_path];
+    const bool has_fallback = empty_.prior || !empty_.coarser_row_of.empty();
     for (std::uint32_t i = 1; i < cells_.size(); ++i) {
-        if ((cells_[i].visits < allocation.least_visits && !cells_[i].ordinary) || !(cells_[i].frequency > 0)) continue;
-        table.row_of.add(cells_[i].key, static_cast<std::uint32_t>(table.rows.size()));
+        const Cell& cell = cells_[i];
+        // With nothing in its place, a cell without a row would get no copies, and the ways through it would be lost.
+        const bool is_needed = cell.ordinary || (!has_fallback && could_add(cell, negligible_share));
+        if ((cell.visits < allocation.least_visits && !is_needed) || !(cell.frequency > 0)) continue;
+        table.row_of.add(cell.key, static_cast<std::uint32_t>(table.rows.size()));
         table.rows.push_back(row_of(i, found, allocation));
     }
     return table;

@@ -22,13 +22,21 @@ public:
         double evenly = 0;
         /// The fewest proposals of any kind of activity, for each visit.
         double blind_proposals = 0;
-        /// A cell with fewer visits gets no row.
+        /// A cell with fewer visits gets no row, if it cannot matter or a coarser importance covers it.
         double least_visits = 0;
     };
+
+    /// A cell cannot matter if, even with the greatest value, it would add less than this share of the mean.
+    static constexpr double negligible_share = 0.01;
 
     CellChain(const Net& net, const CompiledMeasure& measure, CellTable empty);
 
     void add(const CellCounts& counts);
+    /// All that has been added, as if of one pilot.
+    [[nodiscard]] CellCounts counts() const;
+    /// The counts from another point of a sweep, with each kind of step made as much more or less common as it has been
+    /// seen to be here.
+    [[nodiscard]] CellCounts adjusted(CellCounts other) const;
 
     /// Goes on from the last solution, until it settles or about so many edges have been looked at.
     void solve(double most_work);
@@ -70,6 +78,7 @@ private:
     std::uint32_t number_of(const CellCounts::Cell& counted);
     [[nodiscard]] double exposure() const;
     [[nodiscard]] double trunk_work() const;
+    [[nodiscard]] bool could_add(const Cell& cell, double share) const;
     void mark_ordinary();
     void solve_frequencies(int most_sweeps);
     void solve_values(int most_sweeps);

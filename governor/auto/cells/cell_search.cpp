@@ -1,5 +1,7 @@
 #include "governor/auto/cells/cell_search.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "engine/distribution/stand_in.hpp"
@@ -26,10 +28,8 @@ constexpr double many_cells = 2000;
 constexpr double value_of_deep_outage = 1e12;
 // Rounds that find nothing new are doubled up to this length.
 constexpr double longest_stalled_round = 50'000;
-// A cell cannot matter if, even with the greatest value, it would add less than this share of the mean.
-constexpr double negligible_share = 0.01;
-// If it could add this share and rounds find nothing new, they are too short to reach it, as for the far end of a busy
-// queue. They are then doubled, until no cell that matters is left or so many events are spent.
+// If a cell could add this share of the mean and rounds find nothing new, they are too short to reach it, as for the
+// far end of a busy queue. They are then doubled, until no cell that matters is left or so many events are spent.
 constexpr double share_not_to_be_left = 1;
 constexpr double events_to_explore_far = 4e6;
 // Among hundreds of cells there are always a few that paths only pass on their way down.
@@ -42,8 +42,12 @@ constexpr double hits_to_measure = 15;
 // Pilots double from the first length until then, or until they have taken the second in all.
 constexpr double first_measuring_events = 50'000;
 constexpr double events_to_measure = 400'000;
+// Learning from one more pilot should not make the trees this many times as large.
+constexpr double most_growth_of_trees = 3;
 // The search may take this share of the events that the run would need with its best importance so far.
 constexpr double share_of_run = 0.06;
+// One more round of training may take this share by itself, since an unlucky importance costs several runs.
+constexpr double share_of_run_to_train = 0.15;
 // But no more than this, which is a thousand visits for each of the most cells. More would teach little, and every rank
 // of a large run would wait for it.
 constexpr double most_events_to_learn = 3e7;
@@ -53,7 +57,9 @@ constexpr double share_of_run_for_detail = 0.15;
 // kept unless they cost this many times as much.
 constexpr double penalty_if_coarser = 1.3;
 // They are kept at any cost if their chain and a pilot both find this many times as much failure. The coarser ones have
-// then lost a way to fail, and only for that reason look cheap.
+// then lost a way to fail, and only for that reason look cheap. If their chain finds that much less than a pilot and
+// the coarser chain, or their trees are still cut off, it has not settled. The cost of its pilot then says little about
+// that of its importance.
 constexpr double gain_that_shows_lost_way = 3;
 // Cells make an event up to this much dearer than under a forecast alone.
 constexpr double penalty_of_cells = 2;
@@ -74,7 +80,7 @@ struct Exploration {
             static_cast<double>(chain.size()) > (1 + unexplored_share) * cells_before ? 0 : rounds_without_news + 1;
         const bool no_news = rounds_without_news > most_rounds_without_news;
         const bool is_stuck = may_go_far && no_news && chain.mean > 0 && chain.unexplored(share_not_to_be_left) > 0;
-        const auto left = static_cast<double>(chain.unexplored(negligible_share));
+        const auto left = static_cast<double>(chain.unexplored(CellChain::negligible_share));
         goes_far = (goes_far || is_stuck) && left > 0;
         explored = no_news || (cells_before > 0 && left <= unexplored_share * cells_before);
     }
@@ -137,8 +143,7 @@ void CellSearch::train() {
     if (!kept_) return;
     const auto is_promising = [&] { return kept_->measured || spent < events_to_give_up; };
     unless_faulty([&] {
-        while (offer_kept() && is_promising() && may_spend(2 * kept_->round_events, share_of_run) &&
-               measure(*kept_, 0)) {
+        while (offer_kept() && is_promising() && may_train(2 * kept_->round_events) && measure(*kept_, 0)) {
         }
     });
     kept_.reset();
@@ -158,6 +163,11 @@ void CellSearch::unless_faulty(const std::function<void()>& work) {
 bool CellSearch::may_spend(double events, double share) const {
     const double run = best ? run_cost(best->cost, precision_) : never;
     return spent + events <= std::min({share * run, most_events, most_events_to_learn});
+}
+
+// Cells that were tried and dropped have taught the kept ones nothing, so their events do not count here.
+bool CellSearch::may_train(double events) const {
+    return may_spend(events, never) && events <= share_of_run_to_train * run_cost(best.value().cost, precision_);
 }
 
 void CellSearch::search(const std::shared_ptr<const Importance>& prior) {
@@ -194,10 +204,14 @@ void CellSearch::try_finer_cells(const CellScheme& scheme, bool needs_ages) {
             kept_->chain.table(running).refined({kept_->detail.ages || more.ages, kept_->detail.time || more.time}));
         if (!stage || !measure(*stage, events_to_measure)) continue;
         const double exposure = has_horizon(measure_.kind) ? 1 : plan_.stretch;
+        const double found = std::max(kept_->chain.mean, kept_->measured ? kept_->last_mean / exposure : 0);
         const bool finds_more =
-            std::min(stage->chain.mean, stage->largest_mean / exposure) > gain_that_shows_lost_way * kept_->chain.mean;
-        if (kept_->measured && !needed && !finds_more && stage->tried->cost > penalty_if_coarser * kept_->tried->cost)
-            continue;
+            std::min(stage->chain.mean, stage->largest_mean / exposure) > gain_that_shows_lost_way * found;
+        const double shown = std::min(kept_->chain.mean, (stage->measured ? stage : kept_)->last_mean / exposure);
+        const bool is_unsettled = stage->cut_off || (gain_that_shows_lost_way * stage->chain.mean < shown &&
+                                                     (kept_->measured || !stage->measured));
+        const bool costs_more = kept_->measured && stage->tried->cost > penalty_if_coarser * kept_->tried->cost;
+        if (!needed && !finds_more && (is_unsettled || costs_more)) continue;
         kept_ = std::move(stage);
         offer_kept();
     }
@@ -210,15 +224,17 @@ bool CellSearch::offer_kept() {
     return is_better;
 }
 
-PilotTrees CellSearch::run_round(Stage& stage, const CellChain::Allocation& allocation) {
-    plan_.importance = make_cell_importance(stage.chain.table(allocation));
+PilotTrees CellSearch::run_round(Stage& stage, CellTable table) {
+    plan_.importance = make_cell_importance(std::move(table));
     const CellScheme& scheme = stage.chain.scheme();
     const TreePilot wanted{stage.round_events, ++round_ << 8U, most_events,
                            [&](ActivityId a, std::uint32_t chosen_case) { return scheme.kind_of(a, chosen_case); },
                            [&](const CellCounts& counts) { stage.chain.add(counts); }};
     PilotTrees pilot = run_pilot_trees(task_, plan_, wanted, stop_);
     spent += pilot.events();
-    stage.largest_mean = std::max(stage.largest_mean, pilot.scores.mean());
+    stage.cut_off = pilot.cut_off;
+    stage.last_mean = pilot.scores.mean();
+    stage.largest_mean = std::max(stage.largest_mean, stage.last_mean);
     stage.chain.solve(edges_an_event * pilot.events());
     return pilot;
 }
@@ -226,48 +242,90 @@ PilotTrees CellSearch::run_round(Stage& stage, const CellChain::Allocation& allo
 std::unique_ptr<CellSearch::Stage> CellSearch::explore(const CellTable& empty) {
     std::unique_ptr<Stage> stage(new Stage{{task_.net, measure_, empty}, empty.detail});
     if (looks_beyond_failure) stage->chain.unseen_value = value_of_deep_outage;
+    // Cells are comparable between points only if they are made alike.
+    const std::string name = fmt::format("cells {} {} {} {} {}", empty.scheme->sums, empty.scheme->kinds.size(),
+                                         empty.detail.ages, empty.detail.time, empty.prior != nullptr);
+    const Findings* first = inherited();
+    if (!explore_by_rounds(*stage, empty,
+                           first != nullptr && first->cells.contains(name) ? &first->cells.at(name) : nullptr))
+        return nullptr;
+    explored[name] = stage->chain.counts();
+    return stage;
+}
+
+// A short round shows how the rates here differ from those at the first point of the sweep. A second one then goes at
+// once to all the cells that it took that point many rounds to find. Only what is seen here is counted.
+void CellSearch::follow_earlier(Stage& stage, const CellTable& empty, const CellCounts& earlier) {
+    const double events_for_all = round_events_a_cell * static_cast<double>(earlier.cells.size());
+    for (const double events : {least_round_events, std::max(least_round_events, events_for_all)}) {
+        CellChain guess(task_.net, measure_, empty);
+        guess.unseen_value = stage.chain.unseen_value;
+        guess.add(stage.chain.adjusted(earlier));
+        guess.solve(edges_an_event * events_for_all);
+        stage.round_events = events;
+        if (run_round(stage, guess.table(exploring)).trunk_too_long) return;
+    }
+}
+
+bool CellSearch::explore_by_rounds(Stage& stage, const CellTable& empty, const CellCounts* earlier) {
     const auto give_up = [&](End end, const char* why) {
         end_ = end;
         obstacle = why;
-        return nullptr;
+        return false;
     };
     // A prior importance or coarser cells also cover what lies beyond these.
     Exploration progress{!empty.prior && !kept_};
-    for (const double before = spent;;) {
-        const double cells = static_cast<double>(stage->chain.size());
-        const bool stalled = stage->chain.mean == 0 && stage->chain.unexplored(negligible_share) == 0;
-        if (stalled && stage->round_events > longest_stalled_round)
+    const double before = spent;
+    if (earlier != nullptr) follow_earlier(stage, empty, *earlier);
+    for (;;) {
+        const double cells = static_cast<double>(stage.chain.size());
+        const bool stalled = stage.chain.mean == 0 && stage.chain.unexplored(CellChain::negligible_share) == 0;
+        if (stalled && stage.round_events > longest_stalled_round)
             return give_up(End::stalled, "the pilot runs did not reach failure");
-        stage->round_events = std::max({least_round_events, round_events_a_cell * cells,
-                                        (stalled ? 2 : progress.least_growth()) * stage->round_events});
-        if (run_round(*stage, exploring).trunk_too_long) return give_up(End::hopeless, "its paths are too long");
-        if (stage->chain.size() > most_cells) return give_up(End::too_many_cells, "it has too many unlike states");
-        progress.note_round(stage->chain, cells);
-        if (stage->chain.mean > 0 && (progress.is_over(spent - before) || spent > most_events)) {
+        stage.round_events = std::max({least_round_events, round_events_a_cell * cells,
+                                       (stalled ? 2 : progress.least_growth()) * stage.round_events});
+        if (run_round(stage, stage.chain.table(exploring)).trunk_too_long)
+            return give_up(End::hopeless, "its paths are too long");
+        if (stage.chain.size() > most_cells) return give_up(End::too_many_cells, "it has too many unlike states");
+        progress.note_round(stage.chain, cells);
+        if (stage.chain.mean > 0 && (progress.is_over(spent - before) || spent > most_events)) {
             if (!kept_) unfinished = progress.goes_far;
-            return stage;
+            return true;
         }
-        if (stage->chain.mean == 0 && (spent - before > events_to_give_up || spent > most_events))
+        if (stage.chain.mean == 0 && (spent - before > events_to_give_up || spent > most_events))
             return give_up(cells > many_cells ? End::too_many_cells : End::hopeless,
                            "the pilot runs did not reach failure");
     }
 }
 
-// The plan that is kept has learnt from the pilot that gave its cost, so it is if anything better.
+bool CellSearch::grows_too_large(const SplittingPlan& plan, const PilotTrees& measured) {
+    const double most_a_tree = most_growth_of_trees * measured.events() / measured.trees;
+    const PilotTrees check =
+        run_pilot_trees(task_, plan, {std::max(least_round_events, most_a_tree), ++round_ << 8U}, stop_);
+    spent += check.events();
+    return check.cut_off || check.events() / check.trees > most_a_tree;
+}
+
+// The importance that has learnt from the last pilot is nearly always better than the one that gave the cost. But a
+// cell whose main way in has not been seen yet seems far rarer than it is, and can make the trees explode.
 bool CellSearch::measure(Stage& stage, double events) {
     const double before = spent;
+    const bool was_measured = stage.measured;
     PilotTrees pilot;
     do {
         stage.round_events = std::max(std::min(first_measuring_events, most_events / 4), 2 * stage.round_events);
-        pilot = run_round(stage, running);
+        pilot = run_round(stage, stage.chain.table(running));
         stage.measured = !pilot.cut_off && pilot.effective_hits() >= hits_to_measure;
     } while (!stage.measured && spent - before + 2 * stage.round_events < events && spent < most_events);
     if (stage.chain.trunk_is_unsettled()) {
         obstacle = "some of its states are left too seldom for a warm-up";
         return false;
     }
-    plan_.importance = make_cell_importance(stage.chain.table(running));
-    stage.tried = {plan_, pilot};
+    // Trees that were cut off may be of any size, so their importance does not replace one whose cost is known.
+    if (pilot.cut_off && was_measured) return stage.measured = true;
+    SplittingPlan improved = plan_;
+    improved.importance = make_cell_importance(stage.chain.table(running));
+    stage.tried = {!pilot.cut_off && grows_too_large(improved, pilot) ? plan_ : improved, pilot};
     plain_cost = stage.chain.plain_cost();
     return true;
 }

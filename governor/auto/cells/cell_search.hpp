@@ -7,6 +7,7 @@
 // Its limits are counted in events and its random streams are its own, so it ends alike on every seed and machine.
 
 #include "governor/auto/cells/cell_chain.hpp"
+#include "governor/auto/findings.hpp"
 #include "governor/auto/splitting/pilot_trees.hpp"
 
 namespace san {
@@ -40,6 +41,9 @@ public:
     double most_events = never;
     /// Whether cells that are far rarer than failure are explored too.
     bool looks_beyond_failure = false;
+    Inherited inherited = nothing_inherited;
+    /// All that exploring has counted.
+    Findings::Cells explored;
 
 private:
     /// One choice of cells, with all that has been learnt of them.
@@ -50,7 +54,10 @@ private:
         std::optional<TriedPlan> tried = {};
         /// Whether enough trees carried the mean for its cost to be believed.
         bool measured = false;
-        /// The largest mean score of any of its pilots.
+        /// Whether a tree of its last pilot was cut off.
+        bool cut_off = false;
+        /// The mean score of its last pilot, and the largest of any.
+        double last_mean = 0;
         double largest_mean = 0;
     };
 
@@ -62,8 +69,12 @@ private:
     void try_finer_cells(const CellScheme& scheme, bool needs_ages);
     bool offer_kept();
     std::unique_ptr<Stage> explore(const CellTable& empty);
+    bool explore_by_rounds(Stage& stage, const CellTable& empty, const CellCounts* earlier);
+    void follow_earlier(Stage& stage, const CellTable& empty, const CellCounts& earlier);
     bool measure(Stage& stage, double events);
-    PilotTrees run_round(Stage& stage, const CellChain::Allocation& allocation);
+    bool grows_too_large(const SplittingPlan& plan, const PilotTrees& measured);
+    PilotTrees run_round(Stage& stage, CellTable table);
+    [[nodiscard]] bool may_train(double events) const;
     [[nodiscard]] bool may_spend(double events, double share) const;
 
     Task task_;

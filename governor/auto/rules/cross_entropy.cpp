@@ -176,18 +176,17 @@ void merge(Stage& stage, Stage more) {
     add(stage.sampled, more.sampled, 1);
 }
 
-/// Simulates pieces of a stage on one thread.
+/// Simulates parts of a stage on one thread.
 class StageWorker {
 public:
-    StageWorker(const PilotSetup& setup, const GuidedGovernor& governor, PilotLength length,
-                const std::atomic<bool>* stop)
-        : worker_(setup, &governor, length, stop), counter_(*governor.guide.rules, *governor.guide.goal) {
+    StageWorker(const PilotSetup& setup, const GuidedGovernor& governor, const std::atomic<bool>* stop)
+        : worker_(setup, &governor, stop), counter_(*governor.guide.rules, *governor.guide.goal) {
         worker_.path().show_to(&counter_);
     }
 
-    PilotPiece<Stage> piece(std::uint64_t number) {
+    NotedPilot<Stage> run(const PilotPart& part) {
         Stage stage;
-        Pilot pilot = worker_.piece(number, [&](double log_score) {
+        Pilot pilot = worker_.run(part, [&](double log_score) {
             Counts counts = counter_.take();
             add(stage.sampled, counts, 1);
             if (log_score > -never) stage.hits.push_back({log_score, std::move(counts), counter_.kinds()});
@@ -202,14 +201,13 @@ private:
 
 Stage run_stage(PilotSetup& setup, const Guide& guide, double events) {
     const GuidedGovernor governor(guide);
-    const PilotLength length{paths_a_stage, events};
     const auto new_worker = [&](const std::atomic<bool>* stop) {
-        return [worker = std::make_unique<StageWorker>(setup, governor, length, stop)](std::uint64_t number) {
-            return worker->piece(number);
+        return [worker = std::make_unique<StageWorker>(setup, governor, stop)](const PilotPart& part) {
+            return worker->run(part);
         };
     };
     Stage stage;
-    run_pilot(setup, length, new_worker, [&](Stage more) { merge(stage, std::move(more)); });
+    run_pilot(setup, {paths_a_stage, events}, new_worker, [&](Stage more) { merge(stage, std::move(more)); });
     return stage;
 }
 
@@ -298,26 +296,47 @@ bool update(Rules& rules, const Stage& stage, double kind_weight) {
     return all.power == 1;
 }
 
+std::set<Kinds::value_type> kinds_of(const Stage& stage) {
+    std::set<Kinds::value_type> kinds;
+    for (const Hit& hit : stage.hits) kinds.insert(hit.kinds.begin(), hit.kinds.end());
+    return kinds;
+}
+
+Stage run_flattened_stage(PilotSetup& setup, Guide guide, double events) {
+    guide.flattening = 0;
+    Stage stage = run_stage(setup, guide, events);
+    if (stage.hits.size() >= least_first_hits) return stage;
+    // Rates are inverted: the slowest become the fastest, so that a queue which tends to empty tends to fill.
+    guide.flattening = -1;
+    Stage reversed = run_stage(setup, guide, events);
+    return reversed.hits.size() > stage.hits.size() ? std::move(reversed) : std::move(stage);
+}
+
 }  // namespace
 
 std::shared_ptr<const Rules> learn_rules(PilotSetup& setup, const std::shared_ptr<const Goal>& goal,
-                                         double events_a_stage) {
+                                         double events_a_stage, const Inherited& inherited) {
     const auto rules = std::make_shared<Rules>(
         setup.net, *goal, setup.structure != nullptr ? setup.structure->cycle_start : setup.net.initial_marking());
-    Guide guide{goal, nullptr, rules, {}, 0};
-    Stage stage = run_stage(setup, guide, events_a_stage);
-    if (stage.hits.size() < least_first_hits) {
-        // Rates are inverted: the slowest become the fastest, so that a queue which tends to empty tends to fill.
-        guide.flattening = -1;
-        Stage reversed = run_stage(setup, guide, events_a_stage);
-        if (reversed.hits.size() > stage.hits.size()) stage = std::move(reversed);
+    const Guide guide{goal, nullptr, rules, {}, {}};
+    Stage stage = run_flattened_stage(setup, guide, events_a_stage);
+    std::set<Kinds::value_type> kinds_seen;
+    if (const Findings* first = inherited();
+        first != nullptr && first->rules && first->rules->families == rules->families) {
+        rules->rules = first->rules->rules;
+        Stage under_those = run_stage(setup, guide, events_a_stage);
+        if (under_those.hits.size() < least_first_hits) {
+            std::ranges::fill(rules->rules, std::nullopt);
+        } else {
+            kinds_seen = kinds_of(under_those);
+            // The flattened paths are kept, since another way to fail may matter here than at the first point.
+            merge(stage, std::move(under_those));
+        }
     }
     if (stage.hits.empty()) return nullptr;
-    guide.flattening.reset();
-    std::set<Kinds::value_type> kinds_seen;
-    for (int done = 1, settled = 0, last_new_kind = 0; !stage.hits.empty(); ++done) {
+    for (int done = 1, settled = 0, last_new_kind = 1 - stages_after_new_kind; !stage.hits.empty(); ++done) {
         const std::size_t known = kinds_seen.size();
-        for (const Hit& hit : stage.hits) kinds_seen.insert(hit.kinds.begin(), hit.kinds.end());
+        kinds_seen.merge(kinds_of(stage));
         if (kinds_seen.size() > known) last_new_kind = done;
         const bool exploring = done <= std::min(last_new_kind + stages_after_new_kind, most_stages_exploring);
         const bool full_power = update(*rules, stage, exploring ? kind_weight_exploring : kind_weight_after);

@@ -9,6 +9,7 @@
 // there, and w is its score, likelihood ratio included. The first stage has flattened rates in place of rules. While a
 // few scores dominate, w is the score to a power below 1.
 
+#include "governor/auto/findings.hpp"
 #include "governor/auto/guided.hpp"
 #include "governor/auto/pilot.hpp"
 
@@ -16,6 +17,6 @@ namespace san {
 
 /// Null if no path fails.
 std::shared_ptr<const Rules> learn_rules(PilotSetup& setup, const std::shared_ptr<const Goal>& goal,
-                                         double events_a_stage);
+                                         double events_a_stage, const Inherited& inherited = nothing_inherited);
 
 }  // namespace san

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "governor/auto/cells/cell_chain.hpp"
 #include "governor/auto/strategy.hpp"
 #include "governor/plan.hpp"
 #include "tests/support/models.hpp"
@@ -103,6 +104,24 @@ TEST(LearntImportance, IsRefusedWhereAWarmUpCannotSettle) {
                                 0.1);
                 }),
                 HasSubstr("left too seldom"));
+}
+
+// Each of three steps to failure has a chance of 0.001, and a path that does not take it ends.
+TEST(LearntImportance, SendsCopiesToACellThatPilotsHaveHardlyVisited) {
+    const Model model = model_of(R"(<place name='down'/><unreliability name='m' time='1' failed='down == 3'/>
+        <timed name='fail'><exponential rate='0.001'/><output place='down'/></timed>)");
+    const CompiledJob compiled = compile_job(model, request_for(1), {{}, {"m"}, "auto", {}});
+    const CompiledMeasure& measure = compiled.measures[0];
+    CellCounts counts;
+    counts.cells = {{}, {1, 0, 1000, 1000, 1000, 1000}, {2, 0, 1000, 0, 0, 1000}, {3, 0, 5, 0, 0, 5}};
+    counts.edges = {{1, 2, 0, 1}, {1, 0, 0, 999}, {2, 3, 0, 1}, {2, 0, 0, 999}, {3, 0, 0, 5, 0.005}};
+    CellChain chain(compiled.net, measure,
+                    {std::make_shared<CellScheme>(compiled.net, measure, PlaceDetail::few_apart), nullptr});
+    chain.add(counts);
+    chain.solve(1000);
+    const CellTable table = chain.table({10, 0, 0, 10});
+    ASSERT_EQ(table.rows.size(), 3U);
+    EXPECT_NEAR(table.rows[2].importance / table.rows[1].importance, 1000, 1e-6);
 }
 
 TEST(LearntImportance, ServesWhenTimeIsShort) {
