@@ -17,7 +17,7 @@ SweepFindings::SweepFindings(const std::vector<Job>& jobs, const Budget& budget)
 
 void SweepFindings::leave(std::size_t job, const std::string& search, Findings findings) {
     const std::lock_guard lock(mutex_);
-    if (job < first_.size() && !first_[job].ended) first_[job].by_search.try_emplace(search, std::move(findings));
+    if (job < first_.size() && !first_[job].ended) first_[job].by_search.emplace(search, std::move(findings));
     changed_.notify_all();
 }
 
