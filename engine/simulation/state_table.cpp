@@ -210,7 +210,9 @@ std::optional<StateTable> StateTable::of(const Net& net, const ChangeOfMeasure* 
         measure.times.size() != 1 || !measure.impulses.empty() || (measure.failed && measure.from > 0))
         return std::nullopt;
     try {
-        return StateTableBuilder(net, change, measure).build();
+        StateTable table = StateTableBuilder(net, change, measure).build();
+        for (Step& step : table.steps) step.then = table.rows[step.to].choice;
+        return table;
     } catch (const StateTableBuilder::DoesNotFit&) {
         return std::nullopt;
     } catch (const ModelFault&) {

@@ -27,6 +27,8 @@ struct StateTable {
         std::uint64_t activated = 0;
         std::uint64_t drawn = 0;
         std::uint64_t cases = 0;
+        /// The `choice` of the row that it leads to, so that both can be fetched from memory at once.
+        Range then = {};
     };
 
     struct Row {

@@ -4,6 +4,9 @@
 
 namespace san {
 
+// So many steps of the next choice are fetched ahead. Most choices have no more, and a fixed number needs no branch.
+constexpr std::uint32_t steps_to_prefetch = 4;
+
 [[gnu::always_inline]] inline void TabledPath::wait_until(double time, const StateTable::Row& row) {
     const double passed = time - now_;
     double log_ratio = passed * row.excess_rate;
@@ -23,6 +26,8 @@ namespace san {
     const double point = count > 1 ? random_.uniform() : 0;
     for (std::uint32_t i = first; i + 1 < first + count; ++i) chosen += table_.steps[i].cumulative < point ? 1U : 0U;
     const StateTable::Step& step = table_.steps[chosen];
+    for (std::uint32_t i = 0; i < steps_to_prefetch; ++i)
+        __builtin_prefetch(&table_.steps[std::min<std::size_t>(step.then.first + i, table_.steps.size() - 1)]);
     ratio_.multiply(step.weighed == no_activity ? step.ratio : step.ratio * hazard(step.weighed));
     outcome.cases |= step.cases;
     for_each_member(step.activated, [&](ActivityId a) { born_[a] = now_; });
