@@ -89,13 +89,16 @@ public:
     virtual ~Estimator() = default;
 
     [[nodiscard]] virtual Tally empty_tally() const = 0;
-    /// If replications continue earlier ones: they must be sampled in blocks of this size, each begun in its turn. A
-    /// block continues the one `lane_count()` before it, in the same long run (lane).
+    /// If replications continue earlier ones: they must be sampled in blocks of this size. A block continues the one
+    /// `lane_count()` before it, in the same long run (lane), and must not be begun before that has ended.
     [[nodiscard]] virtual std::optional<std::uint64_t> dependent_block_size() const { return std::nullopt; }
     [[nodiscard]] virtual std::size_t lane_count() const { return 0; }
     /// For checkpoints; call before any sampling. Resumes each lane from its state in this tally, and has later blocks
     /// save their lanes' states.
     virtual void keep_lanes(const Tally& /*so_far*/) const {}
+    /// Between two blocks of a lane, these move it to another process.
+    [[nodiscard]] virtual std::string save_lane(std::size_t /*lane*/) const { return {}; }
+    virtual void load_lane(std::size_t /*lane*/, const std::string& /*state*/) const {}
     [[nodiscard]] virtual std::unique_ptr<Sampler> new_sampler(const PathHooks& hooks) const = 0;
     [[nodiscard]] virtual std::vector<Result> results(const Tally& tally, double confidence) const = 0;
 };

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <array>
-#include <thread>
 
 #include "engine/diagnostics/recorder.hpp"
 #include "engine/estimators/ratio.hpp"
@@ -27,8 +26,6 @@ constexpr std::size_t fewest_blocks_a_lane = 4;
 
 struct LongRun {
     std::optional<CycleReader> reader;
-    /// How many of its blocks are done. Only the thread that has the next block may use `reader`.
-    std::atomic<std::uint64_t> blocks_done = 0;
     bool kept = false;
 };
 
@@ -55,10 +52,6 @@ public:
     void sample(std::uint64_t seed, std::uint64_t replication, Tally& tally) override {
         const std::uint64_t block = replication / plan_.block_size();
         LongRun& run = runs_[block % runs_.size()];
-        while (run.blocks_done.load(std::memory_order_acquire) != block / runs_.size()) {
-            ProgressGuard::heed(hooks_.stop);
-            std::this_thread::sleep_for(std::chrono::microseconds(200));
-        }
         const std::uint64_t events = run.reader ? run.reader->path.events() : 0;
         if (!run.reader) warm_up(run, Random(seed, block, long_run_streams));
         CycleReader& reader = *run.reader;
@@ -79,12 +72,9 @@ public:
         ++tally.replications;
         tally.events += reader.path.events() - events;
         tally.counts[0] += reader.missed_failure() ? 1U : 0U;
-        if ((replication + 1) % plan_.block_size() != 0) return;
-        if (run.kept) {
-            tally.lanes.resize(runs_.size());
-            tally.lanes[block % runs_.size()] = to_bytes(reader);
-        }
-        run.blocks_done.fetch_add(1, std::memory_order_release);
+        if (!run.kept || (replication + 1) % plan_.block_size() != 0) return;
+        tally.lanes.resize(runs_.size());
+        tally.lanes[block % runs_.size()] = to_bytes(reader);
     }
 
 private:
@@ -181,13 +171,16 @@ public:
         if (blocks > 0) runs_ = std::vector<LongRun>(so_far.lanes.size());
         Archive::require(so_far.batches.has_shape(runs_.size(), ratio_score_count(plan_.task)));
         for (std::size_t lane = 0; lane < runs_.size(); ++lane) {
-            LongRun& run = runs_[lane];
-            run.kept = true;
-            run.blocks_done = (blocks + runs_.size() - 1 - lane) / runs_.size();
-            if (run.blocks_done == 0) continue;
-            from_bytes(so_far.lanes[lane], run.reader.emplace(plan_.task.net, nullptr, plan_.task.measures[0],
-                                                              PathHooks(), plan_.task.options.distribution_points));
+            runs_[lane].kept = true;
+            if (lane < blocks) load_lane(lane, so_far.lanes[lane]);
         }
+    }
+
+    [[nodiscard]] std::string save_lane(std::size_t lane) const override { return to_bytes(*runs_[lane].reader); }
+
+    void load_lane(std::size_t lane, const std::string& state) const override {
+        from_bytes(state, runs_[lane].reader.emplace(plan_.task.net, nullptr, plan_.task.measures[0], PathHooks(),
+                                                     plan_.task.options.distribution_points));
     }
 
     [[nodiscard]] std::unique_ptr<Sampler> new_sampler(const PathHooks& hooks) const override {

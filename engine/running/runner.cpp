@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "engine/running/block_merger.hpp"
+#include "engine/running/lane_schedule.hpp"
 #include "engine/simulation/progress_guard.hpp"
 
 namespace san {
@@ -21,6 +22,9 @@ using Timer = std::chrono::steady_clock;
 
 // Bounds the finished blocks that wait in memory for a slow earlier one.
 constexpr std::uint64_t blocks_ahead_per_thread = 16;
+// In a team, a block is merged and that is known some three exchanges after it was begun. So that no thread waits for
+// that, the members may be ahead by twice as many.
+constexpr std::uint64_t exchanges_ahead = 6;
 // Often enough for progress and cancellation to feel immediate.
 constexpr double seconds_between_reports = 0.1;
 // Short, since a team's workers may be waiting to hear that earlier blocks have been merged.
@@ -34,9 +38,11 @@ public:
     Run(const Estimator& estimator, const RunSettings& settings, const RunCallbacks& callbacks)
         : estimator_(estimator), settings_(settings), callbacks_(callbacks), merger_(estimator, settings) {
         if (callbacks.keep) merger_.restore(callbacks.resume);
-        merged_ = next_block_ = merger_.blocks_merged();
+        merged_ = merged_at_exchange_ = next_block_ = merger_.blocks_merged();
         resumed_ = handed_out_ = merger_.replications();
-        lanes_ = estimator.lane_count();
+        if (leads()) make_room(0);
+        if (estimator.lane_count() > 0)
+            lanes_.emplace(estimator, rank(), team_ != nullptr ? team_->size() : 1, settings.threads, merged_);
     }
 
     std::vector<Result> results() {
@@ -77,7 +83,8 @@ private:
     };
 
     [[nodiscard]] double elapsed() const { return std::chrono::duration<double>(Timer::now() - started_).count(); }
-    [[nodiscard]] bool leads() const { return team_ == nullptr || team_->rank() == 0; }
+    [[nodiscard]] std::size_t rank() const { return team_ != nullptr ? team_->rank() : 0; }
+    [[nodiscard]] bool leads() const { return rank() == 0; }
 
     [[nodiscard]] std::vector<Result> results_so_far() const {
         std::vector<Result> results = merger_.results();
@@ -93,44 +100,57 @@ private:
         room_.notify_all();
     }
 
-    [[nodiscard]] bool has_room() const {
-        return next_block_ <
-               merged_ + blocks_ahead_per_thread * settings_.threads * (team_ != nullptr ? 4 * team_->size() : 1);
+    // Lets the blocks be begun that are up to so many beyond those merged, or the usual number.
+    void make_room(std::uint64_t blocks) {
+        const std::uint64_t usual =
+            blocks_ahead_per_thread * settings_.threads * (team_ != nullptr ? 4 * team_->size() : 1);
+        end_of_room_ = std::max(end_of_room_, merged_ + std::max(usual, blocks));
     }
 
     // Every block of a lane goes to the process that holds the lane. Otherwise the leader hands blocks out as they are
     // asked for, so that a slow process just does fewer.
-    [[nodiscard]] bool is_given_blocks() const { return !leads() && lanes_ == 0; }
+    [[nodiscard]] bool is_given_blocks() const { return !leads() && !lanes_; }
 
+    // Nothing if there is none for now.
     std::optional<Block> take_block() {
         if (is_given_blocks()) {
+            if (given_.empty()) return std::nullopt;
             const auto [number, first, count] = given_.front();
             given_.pop_front();
             return Block{number, first, count, {}};
         }
-        while (handed_out_ < merger_.limit) {
+        while (handed_out_ < merger_.limit && next_block_ < end_of_room_) {
             const std::uint64_t number = next_block_++;
             const std::uint64_t count = std::min(merger_.block_size(handed_out_), merger_.limit - handed_out_);
             const std::uint64_t first = std::exchange(handed_out_, handed_out_ + count);
-            if (team_ == nullptr || lanes_ == 0 || number % lanes_ % team_->size() == team_->rank())
-                return Block{number, first, count, {}};
+            if (!lanes_ || (number >= merged_ && lanes_->is_mine(number))) return Block{number, first, count, {}};
         }
         return std::nullopt;
     }
 
+    // Nothing once the run has ended.
+    std::optional<Block> await_block(std::unique_lock<std::mutex>& lock) {
+        std::optional<Block> block;
+        room_.wait(lock, [&] {
+            if (!stop_ && !block) block = take_block();
+            return stop_ || (block && (!lanes_ || lanes_->is_ready(block->number)));
+        });
+        return stop_ ? std::nullopt : block;
+    }
+
     void work() {
-        if (team_ != nullptr && lanes_ > 0 && team_->rank() >= lanes_) return;
         std::unique_lock lock(mutex_, std::defer_lock);
         try {
             const std::unique_ptr<Sampler> sampler = estimator_.new_sampler({&stop_});
-            for (lock.lock();;) {
-                room_.wait(lock, [&] { return stop_ || (is_given_blocks() ? !given_.empty() : has_room()); });
-                std::optional<Block> block = stop_ ? std::nullopt : take_block();
-                if (!block) return;
+            for (lock.lock(); std::optional<Block> block = await_block(lock);) {
                 lock.unlock();
+                const double begun = elapsed();
                 sample(*sampler, *block);
+                const double seconds = elapsed() - begun;
                 lock.lock();
+                if (lanes_ && !block->faults) lanes_->finish(block->number, seconds);
                 leads() ? enter(std::move(*block)) : outbox_.push_back(to_bytes(*block));
+                room_.notify_all();
             }
         } catch (...) {
             if (!lock.owns_lock()) lock.lock();
@@ -159,8 +179,8 @@ private:
         if (stop_) return;
         merger_.add(std::move(block));
         merged_ = merger_.blocks_merged();
+        make_room(0);
         if (merger_.done()) end(End::budget);
-        room_.notify_all();
     }
 
     void supervise() {
@@ -204,31 +224,40 @@ private:
     bool exchange(std::unique_lock<std::mutex>& lock) {
         const std::uint64_t stock = is_given_blocks() ? settings_.threads + 2 * outbox_.size() : 0;
         const std::string mine =
-            to_bytes(end_, std::exchange(outbox_, {}), stock - std::min<std::uint64_t>(stock, given_.size()));
+            to_bytes(end_, std::exchange(outbox_, {}), stock - std::min<std::uint64_t>(stock, given_.size()),
+                     lanes_ ? lanes_->report() : "");
         lock.unlock();
         const std::vector<std::string> all = team_->gather(mine);
         lock.lock();
         std::vector<std::vector<Assignment>> assignments;
         assignments.reserve(all.size());
-        for (const std::string& member : all) assignments.push_back(answer(member));
-        std::string news = to_bytes(end_, merged_, assignments);
+        for (const std::string& member : all) assignments.push_back(answer(assignments.size(), member));
+        if (leads()) make_room(exchanges_ahead * (merged_ - std::exchange(merged_at_exchange_, merged_)));
+        std::string news = to_bytes(end_, merged_, end_of_room_, assignments,
+                                    lanes_ && leads() ? lanes_->plan(merged_, end_of_room_) : "");
         lock.unlock();
         news = team_->broadcast(std::move(news));
         lock.lock();
         End ended = End::none;
         std::uint64_t merged = 0;
-        from_bytes(news, ended, merged, assignments);
+        std::uint64_t end_of_room = 0;
+        std::string plan;
+        from_bytes(news, ended, merged, end_of_room, assignments, plan);
         merged_ = std::max(merged_, merged);
+        end_of_room_ = std::max(end_of_room_, end_of_room);
+        if (lanes_) lanes_->follow(plan);
         std::ranges::copy(assignments.at(team_->rank()), std::back_inserter(given_));
         ended != End::none ? end(ended) : room_.notify_all();
         return ended != End::none;
     }
 
-    std::vector<Assignment> answer(const std::string& member) {
+    std::vector<Assignment> answer(std::size_t rank, const std::string& member) {
         End ended = End::none;
         std::vector<std::string> blocks;
         std::uint64_t wanted = 0;
-        from_bytes(member, ended, blocks, wanted);
+        std::string of_lanes;
+        from_bytes(member, ended, blocks, wanted, of_lanes);
+        if (lanes_) lanes_->hear(rank, of_lanes);
         for (const std::string& bytes : blocks) {
             Block block{0, 0, 0, estimator_.empty_tally()};
             from_bytes(bytes, block);
@@ -236,7 +265,7 @@ private:
         }
         if (ended != End::none) end(ended);
         std::vector<Assignment> assigned;
-        while (assigned.size() < wanted && has_room()) {
+        while (assigned.size() < wanted) {
             const std::optional<Block> block = take_block();
             if (!block) break;
             assigned.push_back({block->number, block->first, block->count});
@@ -310,8 +339,10 @@ private:
     /// Counts of blocks.
     std::uint64_t next_block_ = 0;
     std::uint64_t merged_ = 0;
-    /// 0 if the blocks are independent.
-    std::size_t lanes_ = 0;
+    std::uint64_t merged_at_exchange_ = 0;
+    std::uint64_t end_of_room_ = 0;
+    /// Nothing if the blocks are independent.
+    std::optional<LaneSchedule> lanes_;
     std::deque<Assignment> given_;
     std::vector<std::string> outbox_;
     std::exception_ptr failure_;

@@ -88,6 +88,19 @@ public:
         for (std::size_t i = 0; i < shares_.size(); ++i) shares_[i].estimator->keep_lanes(so_far.parts[i]);
     }
 
+    [[nodiscard]] std::string save_lane(std::size_t lane) const override {
+        std::vector<std::string> states;
+        states.reserve(shares_.size());
+        for (const Share& share : shares_) states.push_back(share.estimator->save_lane(lane));
+        return to_bytes(states);
+    }
+
+    void load_lane(std::size_t lane, const std::string& state) const override {
+        std::vector<std::string> states;
+        from_bytes(state, states);
+        for (std::size_t i = 0; i < shares_.size(); ++i) shares_[i].estimator->load_lane(lane, states.at(i));
+    }
+
     [[nodiscard]] std::unique_ptr<Sampler> new_sampler(const PathHooks& hooks) const override {
         return std::make_unique<MixtureSampler>(shares_, round_, hooks);
     }
