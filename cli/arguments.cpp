@@ -183,6 +183,8 @@ private:
             repeatable("--sensitivity", "PARAMETER", "Also gives the derivative by this parameter; may be repeated",
                        shared());
         }
+        if (arguments_.command != Command::trace)
+            option("--threads", "N", "How many threads to use (all cores)", shared());
         if (arguments_.command == Command::solve) return;
         choice("--method", method_names, "The estimator (a valid one is picked)",
                [&](std::size_t chosen) { arguments_.request.method = static_cast<Method>(chosen); });
@@ -199,7 +201,6 @@ private:
                shared());
         option("--time-limit", "SECONDS", "Stops after this long (60, if nothing else says when to stop)", shared());
         option("--confidence", "SHARE", "The confidence of the intervals (0.95)", shared());
-        option("--threads", "N", "How many threads to use (all cores)", shared());
         option("--events", "N", "Stops after about this many events", shared());
         EstimatorOptions& options = arguments_.request.options;
         option("--checkpoint", "FILE", "Saves the run there as it goes, and goes on from what is there",

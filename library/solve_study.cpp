@@ -170,10 +170,12 @@ std::vector<Result> solve_study(const Model& model, const Request& request, std:
     plain.governor = no_governor;
     plain.options.sensitivities = request.options.sensitivities;
     std::uint64_t calls = 0;
-    const SolverLimits limits{most_states, [&](double /*work*/) {
+    const SolverLimits limits{most_states,
+                              [&](double /*work*/) {
                                   if (++calls % 16 == 0 && callbacks.cancelled && callbacks.cancelled())
                                       throw Interrupted();
-                              }};
+                              },
+                              request.settings.threads};
     std::vector<Result> results;
     for (const Job& group : checked_jobs(model, plain, callbacks.warning)) {
         for (const std::string& measure : group.measures) {

@@ -28,6 +28,8 @@ public:
     [[nodiscard]] std::vector<double> occupancy(std::vector<double> start) const;
 
 private:
+    /// Sends what goes from state i to state k straight on, by k's row and leak.
+    void add_row(std::size_t k, double leak, std::size_t i);
     [[nodiscard]] std::size_t at(std::size_t row, std::size_t column) const {
         return row * (band_.below + band_.above) + band_.below + column;
     }

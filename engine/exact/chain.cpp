@@ -115,6 +115,14 @@ private:
 
 }  // namespace
 
+std::pair<std::size_t, std::size_t> Rates::reach(std::size_t from) const {
+    std::pair span(from, from);
+    for_each(static_cast<StateId>(from), [&](std::size_t target, double /*rate*/) {
+        span = {std::min(span.first, target), std::max(span.second, target)};
+    });
+    return span;
+}
+
 std::vector<double> Rates::totals() const {
     std::vector<double> sums = leaks;
     for (StateId state = 0; state < size(); ++state)

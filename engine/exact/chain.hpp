@@ -34,6 +34,8 @@ struct Rates {
     void for_each(StateId from, Visitor visit) const {
         for (std::size_t i = row_starts[from]; i < row_starts[from + 1]; ++i) visit(targets[i], values[i]);
     }
+    /// For Sweeps.
+    [[nodiscard]] std::pair<std::size_t, std::size_t> reach(std::size_t from) const;
     /// Each state's total rate, leak included.
     [[nodiscard]] std::vector<double> totals() const;
     /// The chain restricted to `states`, which are sorted. A transition to any other state, or to `cut`, becomes a
@@ -70,6 +72,8 @@ struct SolverLimits {
     StateId states = 2'000'000;
     /// Called now and then with about the nanoseconds of work since, counted and not timed. It may throw to stop.
     std::function<void(double)> note_work = [](double /*work*/) {};
+    /// No result depends on it.
+    unsigned threads = 1;
 };
 
 /// The chain has passed a limit.

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/exact/sweeps.hpp"
+
 namespace san {
 namespace {
 
@@ -22,7 +24,7 @@ constexpr double negligible = 1e-280;
 // A state passes on only this share of its probability in a sweep, so that a periodic chain converges too.
 constexpr double pushed_share = 0.9;
 // Any hub gives the right answer, and a busier one only gives it sooner, so a rough choice will do.
-constexpr int sweeps_to_find_hub = 12;
+constexpr std::size_t sweeps_to_find_hub = 12;
 
 // Gauss-Seidel sweeps that push probability through the chain until it leaks or enters a much visited state, the hub.
 // The time until a rare leak is then a geometric number of short trips from the hub back to it, which is summed in
@@ -33,6 +35,9 @@ public:
         : rates_(rates),
           limits_(limits),
           totals_(rates.totals()),
+          work_a_sweep_(static_cast<double>(rates.targets.size() + 4 * std::size_t{rates.size()})),
+          sweeps_(
+              rates.size(), [&](std::size_t state) { return rates.reach(state); }, work_a_sweep_, limits.threads),
           sweeps_left_(budget / static_cast<double>(rates.targets.size() + rates.size())) {}
 
     std::optional<std::vector<double>> occupancy(const std::vector<double>& start) {
@@ -56,10 +61,21 @@ public:
     }
 
 private:
-    void sweep(std::vector<double>& held, std::vector<double>& pushed, std::optional<StateId> hub) {
-        limits_.note_work(static_cast<double>(rates_.targets.size() + 4 * held.size()));
-        --sweeps_left_;
-        for (StateId state = 0; state < rates_.size(); ++state) {
+    /// What a sweep has pushed, alone and with all before it; and how that compares with the last.
+    struct Pushes {
+        std::vector<double> pushed;
+        std::vector<double> sum;
+        double least = 1;
+        double most = 0;
+        double newest = 0;
+
+        [[nodiscard]] double rest() const { return most > 0 ? least / (1 - least) : 0; }
+        [[nodiscard]] bool suffice() const { return most < 1 && !(newest * (most / (1 - most) - rest()) > tolerance); }
+    };
+
+    void push(const Sweeps::Chunk& chunk, std::vector<double>& held, std::vector<double>& pushed,
+              std::optional<StateId> hub) const {
+        for (auto state = static_cast<StateId>(chunk.first); state < chunk.end; ++state) {
             pushed[state] = state == hub || held[state] < negligible * 1e-15 ? 0 : pushed_share * held[state];
             held[state] = pushed[state] > 0 ? (1 - pushed_share) * held[state] : 0;
             const double time = pushed[state] / totals_[state];
@@ -67,42 +83,51 @@ private:
         }
     }
 
+    static void compare(const Sweeps::Chunk& chunk, const Pushes& earlier, Pushes& now) {
+        auto [least, most, newest] =
+            chunk.first == 0 ? std::tuple(1.0, 0.0, 0.0) : std::tuple(now.least, now.most, now.newest);
+        for (std::size_t i = chunk.first; i < chunk.end; ++i) {
+            now.sum[i] = earlier.sum[i] + now.pushed[i];
+            if (now.pushed[i] < negligible) continue;
+            least = std::min(least, now.pushed[i] / earlier.pushed[i]);
+            most = std::max(most, now.pushed[i] / earlier.pushed[i]);
+            newest = std::max(newest, now.pushed[i] / now.sum[i]);
+        }
+        std::tie(now.least, now.most, now.newest) = std::tuple(least, most, newest);
+    }
+
     StateId busiest(std::vector<double> held) {
-        std::vector<double> pushed(held.size());
-        for (int i = 0; i < sweeps_to_find_hub; ++i) sweep(held, pushed, std::nullopt);
+        BySweep pushes(sweeps_, std::vector<double>(held.size()));
+        const std::vector<double>& pushed = pushes.of(
+            sweeps_.run([&](const Sweeps::Chunk& chunk) { push(chunk, held, pushes.of(chunk.sweep), std::nullopt); },
+                        [](std::size_t sweep) { return sweep + 1 < sweeps_to_find_hub; },
+                        [&] { limits_.note_work(work_a_sweep_); }));
+        sweeps_left_ -= sweeps_to_find_hub;
         return static_cast<StateId>(std::max_element(pushed.begin(), pushed.end()) - pushed.begin());
     }
 
     // Each sweep's pushes are a fixed, non-negative linear map of the last's. If every entry has shrunk by a factor
     // between `least` and `most`, so will all later ones (Collatz and Wielandt), which brackets the rest of the sum.
     std::optional<std::vector<double>> until_hub(std::vector<double> held, StateId hub) {
-        std::vector<double> sum(held.size());
-        std::vector<double> pushed(held.size());
-        std::vector<double> earlier(held.size());
-        while (sweeps_left_ > 0) {
-            pushed.swap(earlier);
-            sweep(held, pushed, hub);
-            double least = 1;
-            double most = 0;
-            double newest = 0;
-            for (std::size_t i = 0; i < sum.size(); ++i) {
-                sum[i] += pushed[i];
-                if (pushed[i] < negligible) continue;
-                least = std::min(least, pushed[i] / earlier[i]);
-                most = std::max(most, pushed[i] / earlier[i]);
-                newest = std::max(newest, pushed[i] / sum[i]);
-            }
-            const double rest = most > 0 ? least / (1 - least) : 0;
-            if (most >= 1 || newest * (most / (1 - most) - rest) > tolerance) continue;
-            for (std::size_t i = 0; i < sum.size(); ++i) sum[i] = (sum[i] + rest * pushed[i]) / totals_[i];
-            return sum;
-        }
-        return std::nullopt;
+        if (sweeps_left_ <= 0) return std::nullopt;
+        BySweep pushes(sweeps_, Pushes{std::vector<double>(held.size()), std::vector<double>(held.size())});
+        const auto work = [&](const Sweeps::Chunk& chunk) {
+            push(chunk, held, pushes.of(chunk.sweep).pushed, hub);
+            compare(chunk, pushes.before(chunk.sweep), pushes.of(chunk.sweep));
+        };
+        const auto goes_on = [&](std::size_t sweep) { return --sweeps_left_ > 0 && !pushes.of(sweep).suffice(); };
+        Pushes& last = pushes.of(sweeps_.run(work, goes_on, [&] { limits_.note_work(work_a_sweep_); }));
+        if (!last.suffice()) return std::nullopt;
+        for (std::size_t i = 0; i < held.size(); ++i)
+            last.sum[i] = (last.sum[i] + last.rest() * last.pushed[i]) / totals_[i];
+        return std::move(last.sum);
     }
 
     const Rates& rates_;
     const SolverLimits& limits_;
     std::vector<double> totals_;
+    double work_a_sweep_;
+    Sweeps sweeps_;
     double sweeps_left_;
 };
 

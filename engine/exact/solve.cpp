@@ -117,7 +117,7 @@ std::vector<Result> solve_measure(const Net& net, const CompiledMeasure& measure
         earning.reward.formula = measure.gathered->reward;
         earning.impulses = measure.gathered->impulses;
     }
-    const SolverLimits small{std::min(limits.states, most_states_to_list), limits.note_work};
+    const SolverLimits small{std::min(limits.states, most_states_to_list), limits.note_work, limits.threads};
     try {
         return solve_chain(build_chain(net, earning, small), measure, limits);
     } catch (const ChainTooLarge&) {

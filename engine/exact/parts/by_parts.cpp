@@ -1,6 +1,7 @@
 #include "engine/exact/parts/by_parts.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 #include <utility>
 
@@ -24,6 +25,8 @@ constexpr double slack_of_earlier_change = 8;
 // within the second share of the tolerance.
 constexpr double share_of_slow_change = 0.55;
 constexpr double tolerance_of_slow_change = 0.02;
+// Threads share the points of a grid in so many pieces.
+constexpr std::size_t most_pieces_of_grid = 256;
 
 class PartsSolver {
 public:
@@ -74,6 +77,14 @@ private:
         }
     }
 
+    template <class Solve, class Solution = std::invoke_result_t<Solve, const PartProcess&, Effort&>>
+    std::vector<Solution> for_each_process(Solve solve) {
+        std::vector<Solution> solutions(processes_.size());
+        effort_.for_each(solutions.size(),
+                         [&](std::size_t i, Effort& effort) { solutions[i] = solve(processes_[i], effort); });
+        return solutions;
+    }
+
     // If not, it has failed by some time just if it is down then.
     bool can_recover() {
         std::vector<ViewChanges> possible;
@@ -87,8 +98,8 @@ private:
     }
 
     double in_long_run() {
-        std::vector<PartLongRun> runs;
-        for (const PartProcess& process : processes_) runs.push_back(long_run_of(process, parts_.laws, effort_));
+        const std::vector<PartLongRun> runs = for_each_process(
+            [&](const PartProcess& process, Effort& effort) { return long_run_of(process, parts_.laws, effort); });
         MeasureDiagram::Shares shares;
         MeasureDiagram::Changes changes;
         for (const std::size_t number : of_level_) {
@@ -186,30 +197,34 @@ private:
         const bool beyond = looks_beyond_horizon();
         const std::size_t end = steps_to(horizon) + (beyond ? 2 : 0);
         const std::size_t first = integrates() ? steps_to(measure_.from) : end - 2;
-        std::vector<ViewShares> shares;
-        for (const PartProcess& process : processes_)
-            shares.push_back(shares_on_grid(process, parts_.laws, step, first, end, effort_));
+        const std::vector<ViewShares> shares = for_each_process([&](const PartProcess& process, Effort& effort) {
+            return shares_on_grid(process, parts_.laws, step, first, end, effort);
+        });
         if (integrates()) return sum_over_times(shares, std::vector(end - first, step));
         return sum_over_times(shares, beyond ? std::vector{1.5, -0.5} : std::vector{-0.5, 1.5});
     }
 
     double weighted_sum(const std::vector<double>& times, const std::vector<double>& weights) {
-        std::vector<ViewShares> shares;
-        for (const PartProcess& process : processes_) shares.push_back(shares_at(process, times, effort_));
-        return sum_over_times(shares, weights);
+        const auto at_times = [&](const PartProcess& process, Effort& effort) {
+            return shares_at(process, times, effort);
+        };
+        return sum_over_times(for_each_process(at_times), weights);
     }
 
     double sum_over_times(const std::vector<ViewShares>& by_process, const std::vector<double>& weights) {
-        double sum = 0;
-        MeasureDiagram::Shares shares(of_level_.size());
-        for (std::size_t k = 0; k < weights.size(); ++k) {
-            for (std::size_t level = 0; level < shares.size(); ++level) {
-                const std::size_t views = diagram_.views[level];
-                shares[level] = std::span(by_process[of_level_[level]]).subspan(k * views, views);
+        std::vector<double> means(weights.size());
+        const std::size_t pieces = std::min(means.size(), most_pieces_of_grid);
+        effort_.for_each(pieces, [&](std::size_t piece, Effort& effort) {
+            MeasureDiagram::Shares shares(of_level_.size());
+            for (std::size_t k = piece * means.size() / pieces; k < (piece + 1) * means.size() / pieces; ++k) {
+                for (std::size_t level = 0; level < shares.size(); ++level) {
+                    const std::size_t views = diagram_.views[level];
+                    shares[level] = std::span(by_process[of_level_[level]]).subspan(k * views, views);
+                }
+                means[k] = diagram_.mean(shares, effort);
             }
-            sum += weights[k] * diagram_.mean(shares, effort_);
-        }
-        return sum;
+        });
+        return std::inner_product(weights.begin(), weights.end(), means.begin(), 0.0);
     }
 
     const CompiledMeasure& measure_;

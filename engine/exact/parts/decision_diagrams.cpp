@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t first_buckets = 1024;
 constexpr std::size_t buckets_an_answer = 4;
 // These hold the memory to about 1 GB, and the recursion within a thread's stack.
-constexpr std::size_t most_children = 40'000'000;
+constexpr std::size_t most_words = 60'000'000;
 constexpr int deepest_recursion = 4000;
 constexpr double work_of_branch = 50;
 
@@ -32,10 +32,11 @@ DecisionDiagrams::Level DecisionDiagrams::add_level(std::uint32_t branches) {
 
 DecisionDiagrams::Id DecisionDiagrams::leaf(double value) {
     if (!std::isfinite(value)) throw Unsolvable();
-    const auto [entry, is_new] = leaves_.try_emplace(value, node_count());
+    const auto [entry, is_new] = leaves_.try_emplace(value, end());
     if (!is_new) return entry->second;
     effort_.spend(4 * work_of_branch);
-    nodes_.push_back({leaf_level, static_cast<std::uint32_t>(values_.size())});
+    ++node_count_;
+    words_.push_back(leaf_level + static_cast<std::uint32_t>(values_.size()));
     values_.push_back(value);
     return entry->second;
 }
@@ -54,16 +55,17 @@ DecisionDiagrams::Id DecisionDiagrams::node(Level level, std::span<const Id> chi
             std::ranges::equal(this->children(found), children, std::equal_to()))
             return found;
     }
-    if (children_.size() > most_children) throw Unsolvable();
-    buckets_[at] = {hash, node_count()};
-    nodes_.push_back({level, static_cast<std::uint32_t>(children_.size())});
-    children_.insert(children_.end(), children.begin(), children.end());
-    if (2 * nodes_.size() > buckets_.size()) grow_tables();
-    return node_count() - 1;
+    if (words_.size() > most_words) throw Unsolvable();
+    const Id added = end();
+    buckets_[at] = {hash, added};
+    words_.push_back(level);
+    for (const Id child : children) words_.push_back(child);
+    if (2 * ++node_count_ > buckets_.size()) grow_tables();
+    return added;
 }
 
 void DecisionDiagrams::grow_tables() {
-    for (const Bucket& bucket : std::exchange(buckets_, std::vector<Bucket>(2 * std::bit_ceil(nodes_.size())))) {
+    for (const Bucket& bucket : std::exchange(buckets_, std::vector<Bucket>(2 * std::bit_ceil(node_count_)))) {
         if (bucket.node == zero) continue;
         std::size_t at = bucket.hash & (buckets_.size() - 1);
         while (buckets_[at].node != zero) at = (at + 1) & (buckets_.size() - 1);
@@ -96,7 +98,8 @@ DecisionDiagrams::Id DecisionDiagrams::choice(Id condition, Id yes, Id no) {
 }
 
 DecisionDiagrams::Id DecisionDiagrams::combine(const Question& question) {
-    if (const Answer& known = remembered(question); known.question == question) return known.result;
+    if (const Answer& known = remembered(question); std::ranges::equal(known.question, question, std::equal_to()))
+        return known.result;
     if (++depth_ > deepest_recursion) throw Unsolvable();
     const auto op = static_cast<Op>(question[0]);
     const Level top = std::min({level(question[1]), level(question[2]), level(question[3])});
@@ -117,7 +120,7 @@ DecisionDiagrams::Id DecisionDiagrams::combine(const Question& question) {
 
 std::vector<DecisionDiagrams::Id> DecisionDiagrams::nodes_below(Id root) {
     std::vector<Id> found{root};
-    is_met_.resize(nodes_.size());
+    is_met_.resize(end());
     for (std::size_t next = 0; next < found.size(); ++next) {
         for (const Id child : children(found[next])) {
             effort_.spend(work_of_branch / 2);

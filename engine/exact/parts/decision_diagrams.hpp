@@ -4,6 +4,7 @@
 // decides on one part, and has a branch for each of its views. Equal functions have the same number, and a node has a
 // higher number than its children.
 
+#include <algorithm>
 #include <array>
 #include <unordered_map>
 
@@ -18,7 +19,7 @@ public:
 
     static constexpr Id zero = 0;
     static constexpr Id one = 1;
-    static constexpr Level leaf_level = ~Level{0};
+    static constexpr Level leaf_level = Level{1} << 31U;
 
     explicit DecisionDiagrams(Effort& effort);
 
@@ -30,23 +31,18 @@ public:
     /// The condition's leaves are 0 and 1.
     Id choice(Id condition, Id yes, Id no);
 
-    [[nodiscard]] Id node_count() const { return static_cast<Id>(nodes_.size()); }
-    [[nodiscard]] Level level(Id id) const { return nodes_[id].level; }
-    [[nodiscard]] bool is_leaf(Id id) const { return level(id) == leaf_level; }
-    [[nodiscard]] double value(Id leaf) const { return values_[nodes_[leaf].first]; }
+    /// Above every node's number.
+    [[nodiscard]] Id end() const { return static_cast<Id>(words_.size()); }
+    [[nodiscard]] Level level(Id id) const { return std::min(words_[id], leaf_level); }
+    [[nodiscard]] bool is_leaf(Id id) const { return words_[id] >= leaf_level; }
+    [[nodiscard]] double value(Id leaf) const { return values_[words_[leaf] - leaf_level]; }
     [[nodiscard]] std::span<const Id> children(Id id) const {
-        return {children_.data() + nodes_[id].first, is_leaf(id) ? 0 : branches_[level(id)]};
+        return {words_.data() + id + 1, is_leaf(id) ? 0 : branches_[words_[id]]};
     }
     /// The nodes that it reaches, in ascending order, which ends with itself.
     [[nodiscard]] std::vector<Id> nodes_below(Id root);
 
 private:
-    struct Node {
-        Level level = leaf_level;
-        /// Among the children, or the values.
-        std::uint32_t first = 0;
-    };
-
     /// An operation, or `stop` for a choice, and the operands.
     using Question = std::array<Id, 4>;
 
@@ -67,8 +63,10 @@ private:
 
     Effort& effort_;
     std::vector<std::uint32_t> branches_;
-    std::vector<Node> nodes_;
-    std::vector<Id> children_;
+    /// A node's number is its position here. Its level is followed by its children, so that one fetch from memory gets
+    /// both. A leaf has `leaf_level` plus the position of its value.
+    std::vector<std::uint32_t> words_;
+    std::size_t node_count_ = 0;
     std::vector<double> values_;
     std::unordered_map<double, Id> leaves_;
     /// Open addressing, at most half full; `zero` marks a vacant bucket.

@@ -112,7 +112,7 @@ public:
         std::vector<Diagram> kept = diagrams_.nodes_below(root);
         std::erase_if(kept, [](Diagram id) { return id <= DecisionDiagrams::one; });
         kept.insert(kept.begin(), {DecisionDiagrams::zero, DecisionDiagrams::one});
-        std::vector<std::uint32_t> numbers(diagrams_.node_count());
+        std::vector<std::uint32_t> numbers(diagrams_.end());
         for (const Diagram id : kept) {
             numbers[id] = static_cast<std::uint32_t>(made_.nodes.size());
             const std::span<const Diagram> children = diagrams_.children(id);

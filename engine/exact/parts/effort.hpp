@@ -12,23 +12,27 @@ struct Unsolvable : std::exception {};
 class Effort {
 public:
     /// A unit of work is about a nanosecond, but is counted and not timed, so the outcome is the same on any machine.
-    Effort(double most_work, const SolverLimits& solver_limits) : limits(solver_limits), left_(most_work) {}
+    Effort(double most_work, const SolverLimits& solver_limits) : limits(solver_limits), most_(most_work) {}
 
     /// Throws Unsolvable.
     void spend(double work) {
-        if (!((left_ -= work) >= 0)) throw Unsolvable();
-        if (left_ > next_look_) return;
-        next_look_ = left_ - work_between_looks;
-        limits.note_work(work_between_looks);
+        if (!((spent_ += work) <= most_)) throw Unsolvable();
+        if (spent_ < noted_ + work_between_looks) return;
+        limits.note_work(spent_ - noted_);
+        noted_ = spent_;
     }
+
+    /// Does the pieces below `count`, on several threads if they take long. Each spends the effort that it is given.
+    void for_each(std::size_t count, const std::function<void(std::size_t, Effort&)>& work);
 
     const SolverLimits& limits;
 
 private:
     static constexpr double work_between_looks = 1e6;
 
-    double left_;
-    double next_look_ = never;
+    double most_;
+    double spent_ = 0;
+    double noted_ = 0;
 };
 
 }  // namespace san
