@@ -223,11 +223,11 @@ void UndoablePath::join_ties(double until) {
     const double together = until < never && std::abs(due - until) <= tie_tolerance * until ? until : due;
     const double latest = due * (1 + tie_tolerance);
     const double second = std::min(
-        {delays_.second_due(), lifetimes_.second_due(), std::max(delays_.first().due, lifetimes_.first().due)});
+        {delays_.second_due(), lifetimes_.bound_on_second(), std::max(delays_.first().due, lifetimes_.first().due)});
     if (together == due && second > latest) return;
     while (first_due().due <= latest && is_fixed_delay(first_due().activity)) {
         const ActivityId a = tied_.emplace_back(first_due().activity);
-        heap_of(a).set(a, never);
+        set_due(a, never);
     }
     for (const ActivityId a : tied_) set_clock(a, {Status::running, clocks_[a].armed, clocks_[a].born, together});
     tied_.clear();
@@ -248,7 +248,7 @@ void UndoablePath::put_clock(ActivityId a, const Clock& clock) {
         }
     }
     clocks_[a] = clock;
-    ageing_[a] == Ageing::none ? rates_.set(a, clock.rate) : heap_of(a).set(a, runs ? clock.due : never);
+    ageing_[a] == Ageing::none ? rates_.set(a, clock.rate) : set_due(a, runs ? clock.due : never);
 }
 
 void UndoablePath::undo(const Mark& mark) {

@@ -10,7 +10,7 @@
 #include "engine/distribution/batched_times.hpp"
 #include "engine/net/marking.hpp"
 #include "engine/simulation/progress_guard.hpp"
-#include "engine/simulation/splitting/due_heap.hpp"
+#include "engine/simulation/splitting/lifetime_list.hpp"
 #include "engine/simulation/splitting/rate_tree.hpp"
 
 namespace san {
@@ -132,7 +132,7 @@ private:
     }
     [[nodiscard]] const Law& law_of(ActivityId a) const { return has_own_law(a) ? *laws_[a] : *timing_of(a).law.fixed; }
     [[nodiscard]] bool is_fixed_delay(ActivityId a) const { return law_of(a).as<Deterministic>() != nullptr; }
-    [[nodiscard]] DueHeap& heap_of(ActivityId a) { return ageing_[a] == Ageing::unwatched ? lifetimes_ : delays_; }
+    void set_due(ActivityId a, double due) { is_lifetime(a) ? lifetimes_.set(a, due) : delays_.set(a, due); }
     [[nodiscard]] DueHeap::Entry first_due() const { return std::min(delays_.first(), lifetimes_.first()); }
     void share_timings();
     void choose_watched();
@@ -165,7 +165,7 @@ private:
     std::vector<double> raised_shares_;
     /// The watched clocks are few and soon due, so they are kept apart from the many others.
     DueHeap delays_;
-    DueHeap lifetimes_;
+    LifetimeList lifetimes_;
     std::vector<ActivityId> tied_;
     std::vector<std::pair<Slot, double>> place_log_;
     std::vector<std::pair<ActivityId, Clock>> clock_log_;
