@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/running/search_team.hpp"
 #include "governor/auto/splitting/rarity.hpp"
 #include "governor/check.hpp"
 
@@ -181,7 +182,13 @@ Pass Passes::next(const PathHooks& hooks) {
 }
 
 Pass Passes::next_pass(const PathHooks& hooks, bool may_search) {
-    ClassPlan plan = plan_classes(pass_for(whole_).task(), job_.method, hooks);
+    ClassPlan plan;
+    const auto finds_classes = [&] {
+        plan = plan_classes(pass_for(whole_).task(), job_.method, hooks);
+        return plan.classes != nullptr;
+    };
+    // Few models have several classes, and only then do the other members of a team need a plan.
+    if (share_outcome(team, "classes", finds_classes) && !plan.classes) finds_classes();
     // To stop is what the net of a `reach` is made for.
     if (find_named<Measure>(model_.items, job_.measures[0])->kind == Measure::Kind::reach)
         std::erase_if(plan.warnings, [](const Warning& warning) { return warning.code == "dead-end"; });

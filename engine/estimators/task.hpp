@@ -17,9 +17,9 @@ namespace san {
 
 class SearchTeam;
 
-/// Who shares the work of pilot runs. Their outcome does not depend on it.
+/// Who shares the work of a search and its pilot runs. The outcome does not depend on it.
 struct PilotCores {
-    /// Those that are worth their start and their messages, for a pilot of so many events.
+    /// Those that are worth their start and their messages, for work that takes as long as so many events.
     [[nodiscard]] PilotCores for_events(double events) const {
         // About half a millisecond, and ten.
         constexpr double least_events_a_thread = 2000;

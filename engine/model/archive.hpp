@@ -71,6 +71,8 @@ private:
     void transfer(T& value) {
         if constexpr (std::is_same_v<T, double>) {
             value = std::bit_cast<double>(word(std::bit_cast<std::uint64_t>(value)));
+        } else if constexpr (std::is_same_v<T, float>) {
+            value = std::bit_cast<float>(static_cast<std::uint32_t>(word(std::bit_cast<std::uint32_t>(value))));
         } else if constexpr (std::is_integral_v<T> || std::is_enum_v<T>) {
             value = static_cast<T>(word(static_cast<std::uint64_t>(value)));
         } else {
@@ -90,6 +92,11 @@ private:
     void transfer(std::vector<T>& list) {
         list.resize(length(list.size()));
         for (T& value : list) transfer(value);
+    }
+
+    void transfer(std::vector<bool>& flags) {
+        flags.resize(length(flags.size()));
+        for (auto flag : flags) flag = word(flag ? 1 : 0) != 0;
     }
 
     template <class First, class Second>

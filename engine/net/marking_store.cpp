@@ -1,6 +1,7 @@
 #include "engine/net/marking_store.hpp"
 
 #include <cstring>
+#include <utility>
 
 namespace san {
 namespace {
@@ -8,7 +9,11 @@ namespace {
 // A small whole number from -1 is stored in one byte, plus 1. Any other value is this byte and then the double's eight.
 constexpr int long_form = 255;
 
-std::string_view encode(std::span<const double> places, std::string& buffer) {
+std::uint32_t hash_of(std::string_view key) { return static_cast<std::uint32_t>(std::hash<std::string_view>()(key)); }
+
+}  // namespace
+
+std::string_view MarkingStore::key_for(std::span<const double> places, std::string& buffer) {
     if (buffer.size() < 9 * places.size()) buffer.resize(9 * places.size());
     char* out = buffer.data();
     for (const double value : places) {
@@ -21,30 +26,32 @@ std::string_view encode(std::span<const double> places, std::string& buffer) {
     return {buffer.data(), out};
 }
 
-}  // namespace
-
-std::size_t MarkingStore::find_bucket(std::string_view key) const {
-    std::size_t at = std::hash<std::string_view>()(key) & (table_.size() - 1);
-    while (table_[at] != vacant && key_of(table_[at]) != key) at = (at + 1) & (table_.size() - 1);
+std::size_t MarkingStore::find_bucket(std::string_view key, std::uint32_t hash) const {
+    std::size_t at = hash & (table_.size() - 1);
+    while (table_[at].state != vacant && (table_[at].hash != hash || key_of(table_[at].state) != key))
+        at = (at + 1) & (table_.size() - 1);
     return at;
 }
 
-StateId MarkingStore::add(std::span<const double> places) {
-    const std::string_view key = encode(places, buffer_);
-    StateId& entry = table_[find_bucket(key)];
-    if (entry != vacant) return entry;
-    entry = size();
+StateId MarkingStore::add(std::string_view key) {
+    const std::uint32_t hash = hash_of(key);
+    Bucket& entry = table_[find_bucket(key, hash)];
+    if (entry.state != vacant) return entry.state;
+    entry = {hash, size()};
     bytes_ += key;
     starts_.push_back(bytes_.size());
-    if (2 * std::size_t{size()} > table_.size()) {
-        table_.assign(4 * table_.size(), vacant);
-        for (StateId state = 0; state < size(); ++state) table_[find_bucket(key_of(state))] = state;
+    if (2 * std::size_t{size()} <= table_.size()) return size() - 1;
+    for (const Bucket& bucket : std::exchange(table_, std::vector<Bucket>(2 * table_.size()))) {
+        if (bucket.state == vacant) continue;
+        std::size_t at = bucket.hash & (table_.size() - 1);
+        while (table_[at].state != vacant) at = (at + 1) & (table_.size() - 1);
+        table_[at] = bucket;
     }
     return size() - 1;
 }
 
-std::optional<StateId> MarkingStore::find(std::span<const double> places, std::string& buffer) const {
-    const StateId state = table_[find_bucket(encode(places, buffer))];
+std::optional<StateId> MarkingStore::find(std::string_view key) const {
+    const StateId state = table_[find_bucket(key, hash_of(key))].state;
     return state == vacant ? std::nullopt : std::optional(state);
 }
 
@@ -62,7 +69,7 @@ void MarkingStore::get(StateId state, std::vector<double>& places) const {
 void MarkingStore::clear() {
     bytes_.clear();
     starts_.resize(1);
-    table_.assign(16, vacant);
+    table_.assign(first_buckets, {});
 }
 
 }  // namespace san

@@ -104,6 +104,11 @@ std::uint64_t hand_out(std::vector<PieceReport>& reports, std::uint64_t next, st
 
 }  // namespace
 
+void SearchTeam::open() {
+    is_open_ = team_ != nullptr && team_->any_thread_may_call();
+    steps_ = 0;
+}
+
 void SearchTeam::close() {
     if (is_open_) exchange("", "");
     is_open_ = false;
@@ -122,6 +127,11 @@ std::optional<std::vector<std::string>> SearchTeam::exchange(const std::string& 
     from_bytes(team_->broadcast(to_bytes(all)), all);
     is_open_ = all.has_value();
     return all;
+}
+
+std::optional<std::string> SearchTeam::announce(const std::string& name, std::string leaders) {
+    if (!is_open_ || !exchange(name, "")) return std::nullopt;
+    return team_->broadcast(std::move(leaders));
 }
 
 std::optional<std::uint64_t> SearchTeam::share(const Pieces& pieces) {

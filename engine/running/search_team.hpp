@@ -1,8 +1,8 @@
 #pragma once
 
-// Shares the pilot runs of a search among the members of a team. Each member does some of a pilot's pieces and is given
-// the outcomes of all, so all learn what one process would. A member may stop searching at any point, and the others
-// then go on alone.
+// Shares the work of a search among the members of a team. Each member does some of the pieces of a pilot run, say, and
+// is given the outcomes of all, so all learn what one process would. A member may stop searching at any point, and the
+// others then go on alone.
 
 #include <functional>
 #include <optional>
@@ -33,10 +33,15 @@ public:
 
     /// Every member calls these, before and after a search that all of them make. Between them, the team is not to be
     /// used in any other way.
-    void open() { is_open_ = team_ != nullptr && team_->any_thread_may_call(); }
+    void open();
     void close();
     [[nodiscard]] bool is_open() const { return is_open_; }
+    [[nodiscard]] bool leads() const { return team_ == nullptr || team_->rank() == 0; }
 
+    /// Names a step that the leader does for all. If it throws there and goes on, its next step has another name.
+    std::string begin_step(std::string_view what) { return to_bytes(std::string(what), ++steps_); }
+    /// The leader's bytes. Nothing if the members no longer make the same search, and this one must go on alone.
+    std::optional<std::string> announce(const std::string& name, std::string leaders);
     /// Nothing once no more outcomes are wanted. Otherwise this member must go on alone from the piece returned, since
     /// another has left or that piece has thrown.
     std::optional<std::uint64_t> share(const Pieces& pieces);
@@ -46,6 +51,7 @@ private:
 
     Team* team_;
     bool is_open_ = false;
+    std::uint64_t steps_ = 0;
 };
 
 /// `take_in_order` from piece `first` on, with the help of the `team` if it is open. An outcome needs a `transfer`.
@@ -70,6 +76,19 @@ void share_in_order(SearchTeam* team, const std::string& name, std::uint64_t fir
         return [first, work = new_worker(stops)](std::uint64_t n) mutable { return work(first + n); };
     };
     take_in_order(threads, stop, new_later_worker, take);
+}
+
+/// What `work()` gives, for work that cannot be cut into pieces. If the `team` is open, its leader does it for all.
+template <class Work>
+auto share_outcome(SearchTeam* team, std::string_view what, Work work) {
+    if (team == nullptr || !team->is_open()) return work();
+    const std::string name = team->begin_step(what);
+    auto outcome = team->leads() ? work() : decltype(work())();
+    const std::optional<std::string> bytes = team->announce(name, team->leads() ? to_bytes(outcome) : "");
+    if (team->leads()) return outcome;
+    if (!bytes) return work();
+    from_bytes(*bytes, outcome);
+    return outcome;
 }
 
 }  // namespace san

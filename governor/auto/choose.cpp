@@ -7,6 +7,7 @@
 
 #include "engine/exact/state_space.hpp"
 #include "governor/auto/rules/cross_entropy.hpp"
+#include "governor/auto/table/shared_table.hpp"
 #include "governor/auto/table/table_search.hpp"
 
 namespace san {
@@ -239,9 +240,14 @@ private:
             continue_probability,
             goal_->horizon == never && !setup_.splits,
             learnt_,
-            setup_.hooks.stop};
-        std::optional<ChanceTable> found = earlier != nullptr ? search_chances(wanted, earlier->table->graph.coding)
-                                                              : find_table(wanted, [&] { return has_alternative(); });
+            setup_.hooks.stop,
+            setup_.cores.threads};
+        const auto find = [&](const std::function<bool()>& gives_up) {
+            return earlier != nullptr ? search_chances(wanted, earlier->table->graph.coding)
+                                      : find_table(wanted, gives_up);
+        };
+        std::optional<ChanceTable> found =
+            share_table(setup_.cores.team, task_.net, *goal_, find, [&] { return has_alternative(); });
         Guide guide{goal_, found ? std::make_shared<ChanceTable>(std::move(*found)) : nullptr, nullptr, {}, {}};
         guide.strength.spread =
             is_closed(guide) && is_exact(guide, task_.net) && task_.varied_values.empty() ? 0 : spread_if_approximate;

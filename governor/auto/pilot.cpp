@@ -67,7 +67,19 @@ bool PilotWorker::start(const Random& stream) {
         return reader_.start(
             stream, structure == nullptr || structure->starts_at_cycle_start ? nullptr : &structure->cycle_start);
     run_to_end(*plain_run_, false);
+    ++plain_cycles_;
     reader_.split_from(*plain_run_, stream);
+    return true;
+}
+
+// Each worker has its own copy of the plain run, and takes it through the cycles of the others' parts without splitting
+// them. False if those alone use up the pilot's events.
+bool PilotWorker::skip_to(const PilotPart& part) {
+    most_events_ = part.events_of_run;
+    for (; plain_run_ && plain_cycles_ < part.first; ++plain_cycles_) {
+        if (run_to_end(*plain_run_, false) == End::out_of_events) return false;
+    }
+    pilot_ = {};
     return true;
 }
 
@@ -84,6 +96,7 @@ std::optional<double> PilotWorker::next(const Random& stream) {
 }
 
 Pilot PilotWorker::run(const PilotPart& part, const std::function<void(double)>& after_path) {
+    if (!skip_to(part)) return std::exchange(pilot_, {});
     most_events_ = part.length.events;
     std::uint64_t stream = setup_.streams + (plain_run_ ? 1 : 0) + static_cast<std::uint64_t>(part.first);
     while (pilot_.paths() < part.length.paths) {
@@ -98,9 +111,9 @@ bool fills_a_part(const Pilot& begun, PilotLength length) {
     return begun.paths() >= most_paths_a_part || begun.events > share_of_events_a_part * length.events;
 }
 
-// A-cycles are split off one plain run, and a trace follows one path at a time, so those keep to one thread.
+// A trace follows one path at a time, so it keeps to one thread.
 PilotCores cores_for_rest(const PilotSetup& setup, PilotLength length, const Pilot& begun) {
-    if (setup.splits || setup.hooks.tracer != nullptr || begun.paths() == 0) return {};
+    if (setup.hooks.tracer != nullptr || begun.paths() == 0) return {};
     return setup.cores.for_events(std::min(length.events, begun.events / begun.paths() * length.paths));
 }
 

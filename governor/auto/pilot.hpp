@@ -81,6 +81,8 @@ struct PilotLength {
 struct PilotPart {
     double first = 0;
     PilotLength length;
+    /// The limit on the events of the whole run.
+    double events_of_run = 0;
 };
 
 /// Simulates parts of a pilot run on one thread.
@@ -89,7 +91,8 @@ public:
     /// `change` is null for plain simulation.
     PilotWorker(const PilotSetup& setup, const ChangeOfMeasure* change, const std::atomic<bool>* stop);
 
-    /// `after_path` is given the logarithm of each score, which is minus infinity for a miss.
+    /// Parts must come in ascending order. `after_path` is given the logarithm of each score, which is minus infinity
+    /// for a miss.
     Pilot run(const PilotPart& part, const std::function<void(double)>& after_path = nullptr);
 
     [[nodiscard]] Path& path() { return reader_.path; }
@@ -100,11 +103,13 @@ private:
     std::optional<double> next(const Random& stream);
     End run_to_end(CycleReader& reader, bool to_failure);
     bool start(const Random& stream);
+    bool skip_to(const PilotPart& part);
 
     const PilotSetup& setup_;
     PathHooks hooks_;
     CycleReader reader_;
     std::optional<CycleReader> plain_run_;
+    double plain_cycles_ = 0;
     // Of the present part.
     double most_events_ = 0;
     Pilot pilot_;
@@ -138,7 +143,9 @@ Pilot run_pilot(PilotSetup& setup, PilotLength length, NewWorker new_worker, Tak
     };
     auto work = new_worker(setup.hooks.stop);
     const auto run_next = [&](double paths) {
-        return work({whole.paths(), {std::min(paths, length.paths - whole.paths()), length.events - whole.events}});
+        return work({whole.paths(),
+                     {std::min(paths, length.paths - whole.paths()), length.events - whole.events},
+                     length.events});
     };
     while (add(run_next(1)) && !fills_a_part(whole, length)) {
     }
@@ -149,7 +156,7 @@ Pilot run_pilot(PilotSetup& setup, PilotLength length, NewWorker new_worker, Tak
         const auto by_number = [&](const std::atomic<bool>* stop) {
             return [=, other = new_worker(stop)](std::uint64_t number) {
                 const double first = size * static_cast<double>(number);
-                return other({first, {std::min(size, length.paths - first), length.events}});
+                return other({first, {std::min(size, length.paths - first), length.events}, length.events});
             };
         };
         const std::string name = "paths " + setup.goal.measure.name + to_bytes(setup.streams, whole.events);

@@ -5,6 +5,7 @@
 #include "engine/exact/parts/by_parts.hpp"
 #include "engine/exact/parts/effort.hpp"
 #include "engine/exact/solve.hpp"
+#include "engine/running/search_team.hpp"
 #include "governor/auto/splitting/pilot_trees.hpp"
 
 namespace san {
@@ -39,17 +40,38 @@ std::optional<QuickSolution> solution_of(double value, double precision, std::st
     return QuickSolution{{value, value - error, value + error, {}, false, true}, method};
 }
 
+// Infinite if it is not found.
+double value_of_chain(const Task& task, StateId most_states, double most_work, const std::atomic<bool>* stop) {
+    const SolverLimits stops{0, [&](double /*work*/) { ProgressGuard::heed(stop); }};
+    Effort effort(most_work, stops);
+    try {
+        const SolverLimits limits{most_states, [&](double work) { effort.spend(work); }, task.cores.threads};
+        const Estimate exact = solve_measure(task.net, task.measures[0], limits)[0].estimate;
+        return exact.warnings.empty() ? exact.value.value_or(never) : never;
+    } catch (const Unsolvable&) {
+        return never;
+    } catch (const InputError&) {
+        return never;
+    } catch (const ModelFault&) {
+        // If a path meets it too, the run says how to replay that.
+        return never;
+    }
+}
+
 }  // namespace
 
 std::optional<QuickSolution> solve_parts_quickly(const Task& task, double precision, const std::atomic<bool>* stop) {
     const double work =
         std::clamp(work_of_solving * std::pow(usual_precision / precision, 2), work_of_solving, most_work_of_solving);
-    const std::optional<PartsSolution> solution =
-        solve_by_parts(task.net, task.measures[0],
-                       {tolerance_for(precision),
-                        work + solving_work_an_activity * task.net.activity_count(),
-                        {most_states_of_part, [&](double /*work*/) { ProgressGuard::heed(stop); }}});
-    return solution ? solution_of(solution->values[0], precision, "by-parts") : std::nullopt;
+    const auto solve = [&] {
+        const std::optional<PartsSolution> solution = solve_by_parts(
+            task.net, task.measures[0],
+            {tolerance_for(precision),
+             work + solving_work_an_activity * task.net.activity_count(),
+             {most_states_of_part, [&](double /*work*/) { ProgressGuard::heed(stop); }, task.cores.threads}});
+        return solution ? solution->values[0] : never;
+    };
+    return solution_of(share_outcome(task.cores.team, "parts", solve), precision, "by-parts");
 }
 
 std::optional<QuickSolution> solve_chain_quickly(const Task& task, const Choice& choice, double precision,
@@ -59,21 +81,10 @@ std::optional<QuickSolution> solve_chain_quickly(const Task& task, const Choice&
         work_of_unit_of_cost * std::max(run_cost(choice.cost, precision), fewest_paths_of_run * choice.path_cost);
     if (table == nullptr || !table->closed || work_of_run < least_work_of_run) return std::nullopt;
     const StateId most_states = std::max(states_of_small_chain, states_a_row * table->graph.markings.size());
-    const SolverLimits stops{0, [&](double /*work*/) { ProgressGuard::heed(stop); }};
-    Effort effort(std::min(work_of_run, most_work_of_solving), stops);
-    try {
-        const Estimate exact =
-            solve_measure(task.net, task.measures[0], {most_states, [&](double work) { effort.spend(work); }})[0]
-                .estimate;
-        return exact.warnings.empty() ? solution_of(exact.value.value_or(never), precision, "exact") : std::nullopt;
-    } catch (const Unsolvable&) {
-        return std::nullopt;
-    } catch (const InputError&) {
-        return std::nullopt;
-    } catch (const ModelFault&) {
-        // If a path meets it too, the run says how to replay that.
-        return std::nullopt;
-    }
+    const auto solve = [&] {
+        return value_of_chain(task, most_states, std::min(work_of_run, most_work_of_solving), stop);
+    };
+    return solution_of(share_outcome(task.cores.team, "chain", solve), precision, "exact");
 }
 
 }  // namespace san

@@ -1,46 +1,10 @@
 // Work is spread over processes without a change to any result. Threads stand in for the processes.
-#include <barrier>
-#include <future>
-
 #include "engine/running/search_team.hpp"
 #include "tests/support/models.hpp"
+#include "tests/support/pair_of_threads.hpp"
 
 namespace san::test {
 namespace {
-
-/// Two members, as threads of this process.
-class PairOfThreads final : public Team {
-public:
-    struct Shared {
-        std::barrier<> meeting{2};
-        std::array<std::string, 2> bytes;
-    };
-
-    PairOfThreads(Shared& shared, std::size_t rank) : shared_(shared), rank_(rank) {}
-
-    [[nodiscard]] std::size_t rank() const override { return rank_; }
-    [[nodiscard]] std::size_t size() const override { return 2; }
-    bool any(bool mine) override { return std::ranges::count(exchange(mine ? "y" : ""), "y") > 0; }
-    std::vector<std::string> gather(const std::string& mine) override {
-        std::vector<std::string> all = exchange(mine);
-        all.resize(rank_ == 0 ? 2 : 0);
-        return all;
-    }
-    std::string broadcast(std::string leaders) override { return exchange(leaders)[0]; }
-    Parting leave(int status) override { return {status, rank_ == 0}; }
-
-private:
-    std::vector<std::string> exchange(const std::string& mine) {
-        shared_.bytes.at(rank_) = mine;
-        shared_.meeting.arrive_and_wait();
-        std::vector<std::string> all(shared_.bytes.begin(), shared_.bytes.end());
-        shared_.meeting.arrive_and_wait();
-        return all;
-    }
-
-    Shared& shared_;
-    std::size_t rank_;
-};
 
 const std::string queue = R"(<place name='jobs'/>
     <timed name='arrive'><exponential rate='1'/><inhibitor place='jobs' tokens='12'/><output place='jobs'/></timed>
@@ -106,19 +70,6 @@ TEST(Team, ASlowMemberIsGivenFewerBlocks) {
     EXPECT_EQ(fast.sampled + slow.sampled, 1000);
     // Taking the blocks in turn would give it half.
     EXPECT_LT(slow.sampled, 400);
-}
-
-/// What `work` gives for the first member and for the second.
-template <class Work>
-auto as_pair(Work work) {
-    PairOfThreads::Shared shared;
-    const auto as_member = [&](std::size_t rank) {
-        PairOfThreads team(shared, rank);
-        return work(team);
-    };
-    auto second = std::async(std::launch::async, as_member, 1);
-    auto first = as_member(0);
-    return std::pair(std::move(first), second.get());
 }
 
 struct Square {
@@ -193,6 +144,49 @@ TEST(Team, AMemberGoesOnAloneIfTheOtherHasStoppedSearching) {
         return std::uint64_t{0};
     });
     EXPECT_EQ(sums.second, squares_below(100));
+}
+
+TEST(Team, OneMemberWorksOutAnOutcomeForAll) {
+    std::atomic<int> calls = 0;
+    const auto outcomes = as_pair([&](Team& team) {
+        SearchTeam searchers(&team);
+        searchers.open();
+        const int outcome = share_outcome(&searchers, "once", [&] { return 41 + ++calls; });
+        searchers.close();
+        return outcome;
+    });
+    EXPECT_EQ(outcomes, std::pair(42, 42));
+}
+
+TEST(Team, AMemberIsNotSentTheOutcomeOfAnotherStepThanItsOwn) {
+    const auto sums = as_pair([](Team& team) {
+        SearchTeam searchers(&team);
+        searchers.open();
+        int sum = 0;
+        for (const int step : {1, 10}) {
+            try {
+                sum += share_outcome(&searchers, "step", [&] { return step > 1 ? step : throw ModelFault("faulty"); });
+            } catch (const ModelFault&) {
+                sum += 100;
+            }
+        }
+        searchers.close();
+        return sum;
+    });
+    EXPECT_EQ(sums, std::pair(110, 110));
+}
+
+TEST(Team, EveryMemberHasTheSolutionThatOneFinds) {
+    const Model model = model_of(R"(<place name='x' size='6'/><unreliability name='m' time='1' failed='sum(x) == 6'/>
+        <timed name='fail' size='6'><weibull shape='2' scale='10'/><inhibitor place='x[index]'/><output place='x[index]'/></timed>)");
+    const auto [first, second] = as_pair([&](Team& team) {
+        StudyCallbacks callbacks;
+        callbacks.team = &team;
+        return run_study(model, {}, callbacks).at(0);
+    });
+    EXPECT_EQ(first.strategy, "solved");
+    EXPECT_TRUE(covers(first, std::pow(-std::expm1(-0.01), 6)));
+    EXPECT_EQ(second.estimate.value, first.estimate.value);
 }
 
 TEST(Team, ASharedSearchGivesTheBitsOfOneProcess) {

@@ -218,22 +218,27 @@ std::unique_ptr<ClosedClasses> classes_from_graph(const Net& net, const Compiled
 
 std::vector<ActivityId> sure_to_be_possible(Marking& marking) {
     const Net& net = marking.net();
-    std::vector<std::pair<ActivityId, Support>> running;
+    std::vector<ActivityId> running;
+    std::vector<ActivityId> without_delay;
     std::size_t bounded = 0;
+    ActivityId last_bounded = no_activity;
     for (ActivityId a = 0; a < net.timed_count(); ++a) {
         if (!marking.enabled(a)) continue;
-        const Net::Timing& timing = net.timings[a];
-        const Support support = marking.law(timing.law).support();
-        if (support.low == never) continue;
+        const LawCode& law = net.timings[a].law;
+        const auto [low, high] = law.is_fixed() ? law.fixed->support() : marking.law(law).support();
+        if (low == never) continue;
+        running.push_back(a);
         // A discrete law is a fixed delay once it is drawn.
-        running.emplace_back(a, is_discrete(timing.law.kind) ? Support{1, 1} : support);
-        bounded += running.back().second.high < never ? 1U : 0U;
+        const bool is_fixed_delay = is_discrete(law.kind);
+        if (!is_fixed_delay && low == 0 && high > 0) without_delay.push_back(a);
+        if (!is_fixed_delay && high == never) continue;
+        ++bounded;
+        last_bounded = a;
     }
-    std::vector<ActivityId> sure;
-    for (const auto& [a, support] : running) {
-        if ((support.low == 0 && support.high > 0) || bounded == (support.high < never ? 1U : 0U)) sure.push_back(a);
-    }
-    return sure;
+    if (bounded == 0) return running;
+    const auto at = std::ranges::lower_bound(without_delay, last_bounded);
+    if (bounded == 1 && (at == without_delay.end() || *at != last_bounded)) without_delay.insert(at, last_bounded);
+    return without_delay;
 }
 
 }  // namespace san

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "engine/model/archive.hpp"
 #include "engine/net/measure.hpp"
 
 namespace san {
@@ -14,9 +15,13 @@ namespace san {
 /// Two or more parts whose places and activities correspond one to one, in the order listed.
 struct AlikeParts {
     struct Part {
+        void transfer(Archive& archive) { archive(places, activities); }
+
         std::vector<Slot> places;
         std::vector<ActivityId> activities;
     };
+
+    void transfer(Archive& archive) { archive(parts); }
 
     std::vector<Part> parts;
 };

@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include "engine/model/archive.hpp"
 #include "engine/net/measure.hpp"
 
 namespace san {
@@ -17,6 +18,7 @@ struct Damage {
         [[nodiscard]] int top() const { return static_cast<int>(down_rates.size()) - 1; }
         [[nodiscard]] double value_at(int level) const { return initial + unit * level; }
         [[nodiscard]] int level_of(double value) const;
+        void transfer(Archive& archive) { archive(slot, initial, unit, up_rates, down_rates); }
 
         Slot slot = 0;
         double initial = 0;
@@ -29,12 +31,16 @@ struct Damage {
 
     /// A case of a timed activity that raises levels in the initial marking.
     struct Step {
+        void transfer(Archive& archive) { archive(activity, chosen_case, rate, effects); }
+
         ActivityId activity = 0;
         std::uint32_t chosen_case = 0;
         double rate = 0;
         /// Variables, each with the levels that it rises by.
         std::vector<std::pair<std::size_t, int>> effects;
     };
+
+    void transfer(Archive& archive) { archive(variables, steps, is_step, outage_can_run_away); }
 
     std::vector<Variable> variables;
     std::vector<Step> steps;

@@ -2,6 +2,7 @@
 
 // A marking whose damage is set at will, to see whether the system then fails.
 
+#include <algorithm>
 #include <utility>
 
 #include "governor/auto/splitting/damage.hpp"
@@ -10,6 +11,15 @@ namespace san {
 
 /// Variables, each with its level.
 using DamageLevels = std::vector<std::pair<std::size_t, int>>;
+
+/// The least and the most that the measure has been in a failed state.
+struct FailedValues {
+    void transfer(Archive& archive) { archive(least, most); }
+    void add(FailedValues more) { *this = {std::min(least, more.least), std::max(most, more.most)}; }
+
+    double least = never;
+    double most = -never;
+};
 
 class DamagedMarking {
 public:
@@ -32,8 +42,7 @@ public:
         work += work_of_evaluation + static_cast<double>(measure_.reads.size());
         const double value = failure_value(measure_, marking_);
         if (value == 0) return false;
-        if (first_value_ == 0) first_value_ = value;
-        value_varies = value_varies || value != first_value_;
+        values.add({value, value});
         return true;
     }
 
@@ -66,15 +75,13 @@ public:
     /// The places read so far, with so many more for each evaluation.
     static constexpr double work_of_evaluation = 20;
     double work = 0;
-    /// Whether a reward has been seen with several sizes.
-    bool value_varies = false;
+    FailedValues values;
 
 private:
     const CompiledMeasure& measure_;
     const Damage& damage_;
     Marking marking_;
     std::vector<int> levels_;
-    double first_value_ = 0;
 };
 
 inline void shuffle(std::vector<std::size_t>& variables, Random& random) {

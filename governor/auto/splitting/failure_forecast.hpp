@@ -10,7 +10,7 @@
 #include <span>
 
 #include "governor/auto/splitting/birth_death.hpp"
-#include "governor/auto/splitting/cut_sets.hpp"
+#include "governor/auto/splitting/cut_sets/cut_sets.hpp"
 
 namespace san {
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/running/search_team.hpp"
 #include "governor/auto/splitting/crew/crew_forecast.hpp"
 #include "governor/auto/splitting/forecast_importance.hpp"
 #include "governor/auto/splitting/tilt_forecast.hpp"
@@ -53,14 +54,15 @@ ForecastSearch::ForecastSearch(const Task& task, const std::atomic<bool>* stop)
 }
 
 void ForecastSearch::find_forecast() {
-    std::optional<Damage> found = find_damage(task_.net, measure_, stop_);
+    std::optional<Damage> found =
+        share_outcome(task_.cores.team, "damage", [&] { return find_damage(task_.net, measure_, stop_); });
     if (!found) return;
     damage_ = std::move(*found);
     // A forecast grows no more once the system has failed.
     if (damage_.outage_can_run_away) return;
     const ForecastTimes times(damage_, measure_.times.empty() ? never : measure_.times[0]);
     longest_recovery_ = times.longest_recovery;
-    CutSetSearch search(task_.net, measure_, damage_, stop_);
+    CutSetSearch search(task_, damage_, stop_);
     if (times.times.empty() || !search.fails_at_top()) return;
     std::optional<FailureForecast> forecast;
     if (search.find_groups()) forecast.emplace(damage_, search.groups, times);
@@ -73,7 +75,7 @@ void ForecastSearch::find_forecast() {
                               search.cut_sets.size() > cut_sets_a_group_of_threshold * search.groups.size();
     forecast_ = listed && !is_threshold
                     ? make_cut_set_forecast(task_.net, {damage_, search.group_of, std::move(*forecast)})
-                    : make_tilt_forecast(task_.net, measure_, damage_, times, stop_);
+                    : make_tilt_forecast(task_, damage_, times, stop_);
 }
 
 void ForecastSearch::find_crew_forecast(const CutSetSearch& search) {

@@ -3,7 +3,7 @@
 // Finds a forecast from the model and the measure alone, and sizes its trees by pilot runs. All its limits are counted
 // in work, not in seconds, and its random streams are its own, so it ends alike on every seed and machine.
 
-#include "governor/auto/splitting/cut_sets.hpp"
+#include "governor/auto/splitting/cut_sets/cut_sets.hpp"
 #include "governor/auto/splitting/forecast.hpp"
 #include "governor/auto/splitting/pilot_trees.hpp"
 

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "engine/running/search_team.hpp"
 #include "engine/simulation/splitting/path_tree.hpp"
 #include "governor/auto/splitting/failed_states.hpp"
 
@@ -58,6 +59,15 @@ double log_tilt_for(const std::vector<double>& chances, double mean_level) {
     }
     return low;
 }
+
+struct FailedSample {
+    void transfer(Archive& archive) { archive(level_sums, some, count); }
+
+    /// By variable.
+    std::vector<double> level_sums;
+    std::vector<std::vector<int>> some;
+    std::size_t count = 0;
+};
 
 struct TiltModel {
     /// The terms of H, for these sums of logarithms.
@@ -205,20 +215,22 @@ void list_gains(TiltModel& model, const Net& net) {
 
 }  // namespace
 
-Forecast make_tilt_forecast(const Net& net, const CompiledMeasure& measure, const Damage& damage,
-                            const ForecastTimes& times, const std::atomic<bool>* stop) {
+Forecast make_tilt_forecast(const Task& task, const Damage& damage, const ForecastTimes& times,
+                            const std::atomic<bool>* stop) {
+    const Net& net = task.net;
     std::vector<std::vector<double>> chances;
     for (const Damage::Variable& variable : damage.variables) {
         const Eigen::RowVectorXd late =
             transition_matrix(variable.up_rates, variable.down_rates, times.settled + times.times.back()).row(0);
         chances.emplace_back(late.begin(), late.end());
     }
-    std::vector<double> level_sums(chances.size());
-    std::vector<std::vector<int>> failed;
-    std::size_t samples = 0;
-    sample_failed_states(net, measure, damage, chances, stop, [&](std::span<const int> levels) {
-        for (std::size_t v = 0; v < levels.size(); ++v) level_sums[v] += levels[v];
-        if (samples++ % failed_sample_stride == 0) failed.emplace_back(levels.begin(), levels.end());
+    const auto [level_sums, failed, samples] = share_outcome(task.cores.team, "failed states", [&] {
+        FailedSample sample{std::vector<double>(chances.size()), {}};
+        sample_failed_states(net, task.measures[0], damage, chances, stop, [&](std::span<const int> levels) {
+            for (std::size_t v = 0; v < levels.size(); ++v) sample.level_sums[v] += levels[v];
+            if (sample.count++ % failed_sample_stride == 0) sample.some.emplace_back(levels.begin(), levels.end());
+        });
+        return sample;
     });
 
     auto model = std::make_shared<TiltModel>(TiltModel{damage, times.times});

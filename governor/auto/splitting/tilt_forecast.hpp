@@ -6,13 +6,14 @@
 //
 //   H = integral over t of the product over v of E[z(v)^X(v, t) | its level now] / E[z(v)^X(v) in the long run].
 
+#include "engine/estimators/task.hpp"
 #include "governor/auto/splitting/birth_death.hpp"
 #include "governor/auto/splitting/forecast.hpp"
 
 namespace san {
 
 /// The system must fail with every variable at its top level.
-Forecast make_tilt_forecast(const Net& net, const CompiledMeasure& measure, const Damage& damage,
-                            const ForecastTimes& times, const std::atomic<bool>* stop);
+Forecast make_tilt_forecast(const Task& task, const Damage& damage, const ForecastTimes& times,
+                            const std::atomic<bool>* stop);
 
 }  // namespace san

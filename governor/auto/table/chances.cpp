@@ -7,6 +7,7 @@
 #include <numeric>
 #include <utility>
 
+#include "engine/exact/sweeps.hpp"
 #include "engine/simulation/progress_guard.hpp"
 
 namespace san {
@@ -72,12 +73,16 @@ struct Effort {
 // solver bounds only the norm of the residual.
 class ChanceSolver {
 public:
-    ChanceSolver(const MarkingGraph& graph, double continue_probability, const std::atomic<bool>* stop)
+    ChanceSolver(const MarkingGraph& graph, double continue_probability, const std::atomic<bool>* stop,
+                 unsigned threads)
         : graph_(graph), continue_probability_(continue_probability), stop_(stop), until_return_(graph.rows.size()) {
         while (return_row_ + 1 < graph.rows.size() && !graph.rows[return_row_].stable) ++return_row_;
         order_by_likeliest_path();
         rows_.reserve(order_.size());
         for (const StateId row : order_) add_row(row);
+        sweeps_.emplace(
+            rows_.size(), [this](std::size_t i) { return reach(i); }, static_cast<double>(size()), threads);
+        passes_.emplace(*sweeps_, Pass());
     }
 
     /// Events on the likeliest path from the first row to the goal; 0 if there is none.
@@ -95,7 +100,7 @@ public:
             terms_[i] = {{expiring * chances[order_[i]] + payoff_weight * flows.payoff + elsewhere * flows.escaping,
                           total > 0 ? expiring + flows.reaching + flows.escaping : 1},
                          total > 0 ? 1 / std::max(total, std::numeric_limits<double>::min()) : 1,
-                         flows.links};
+                         flows.links.count};
         }
         converge(effort);
         const auto [gain, ends] = until_return_[position_[return_row_]];
@@ -131,10 +136,10 @@ private:
         double flow = 0;
     };
 
-    /// How many edges a row has to other rows, except the return row, and its sums of flows: in all, into failure,
+    /// A row's edges to other rows, except the return row, and its sums of flows: in all, into failure,
     /// times the payoffs, and into markings without a row.
     struct Flows {
-        std::uint32_t links = 0;
+        Range links;
         bool stable = true;
         double total = 0;
         double reaching = 0;
@@ -155,6 +160,19 @@ private:
         std::uint32_t links = 0;
     };
 
+    /// A sweep's own copy of the excursions, if several run at once, and its largest relative change.
+    struct Pass {
+        std::vector<Excursion> excursions;
+        double change = 0;
+    };
+
+    // A sweep has the earlier rows in its own copy.
+    [[nodiscard]] std::pair<std::size_t, std::size_t> reach(std::size_t i) const {
+        std::size_t highest = i;
+        for (const Link& link : rows_[i].links.of(links_)) highest = std::max<std::size_t>(highest, link.to);
+        return {i, highest};
+    }
+
     std::vector<double> chances_at_start(double horizon, double payoff_weight, double elsewhere) {
         std::vector<double> chances(rows_.size());
         restart();
@@ -165,6 +183,7 @@ private:
 
     void add_row(StateId row) {
         Flows& flows = rows_.emplace_back();
+        flows.links.first = static_cast<std::uint32_t>(links_.size());
         flows.stable = graph_.rows[row].stable;
         for (const Edge& edge : graph_.rows[row].edges.of(graph_.edges)) {
             const StateId next = graph_.row_after(edge);
@@ -174,7 +193,7 @@ private:
             if (next == MarkingGraph::none) (edge.fails() ? flows.reaching : flows.escaping) += edge.flow;
             if (next == MarkingGraph::none || next == return_row_) continue;
             links_.push_back({position_[next], edge.flow});
-            ++flows.links;
+            ++flows.links.count;
         }
     }
 
@@ -220,29 +239,42 @@ private:
     }
 
     void converge(Effort effort) {
-        double last_change = never;
-        for (double done = 0; done < std::max(effort.most, least_sweeps * static_cast<double>(size()));) {
-            ProgressGuard::heed(stop_);
-            const double change = sweep();
-            done += static_cast<double>(size());
+        const bool copies = sweeps_->threads() > 1;
+        const auto work = [&](const Sweeps::Chunk& chunk) {
+            Pass& pass = passes_->of(chunk.sweep);
+            if (copies) {
+                const std::vector<Excursion>& old =
+                    chunk.sweep == 0 ? until_return_ : passes_->before(chunk.sweep).excursions;
+                pass.excursions.resize(old.size());
+                std::copy(old.data() + chunk.first_reached, old.data() + chunk.end_reached,
+                          pass.excursions.data() + chunk.first_reached);
+            }
+            pass.change = sweep(chunk, copies ? pass.excursions : until_return_, chunk.first == 0 ? 0 : pass.change);
+        };
+        double earlier_change = never;
+        const auto goes_on = [&](std::size_t number) {
+            const double change = passes_->of(number).change;
+            const double last_change = std::exchange(earlier_change, change);
+            const auto done = static_cast<double>((number + 1) * size());
             // If the changes shrink geometrically by a ratio q, the error left is about change / (1 - q).
             const double allowed = done < effort.fine ? tolerance : rough_tolerance;
             if (change <= rounding_change || (last_change < never && change < allowed * (1 - change / last_change)))
-                return;
-            last_change = change;
-        }
+                return false;
+            return done < std::max(effort.most, least_sweeps * static_cast<double>(size()));
+        };
+        const std::size_t last = sweeps_->run(work, goes_on, [&] { ProgressGuard::heed(stop_); });
+        if (copies) until_return_.swap(passes_->of(last).excursions);
     }
 
-    // Returns the largest relative change.
-    double sweep() {
-        double change = 0;
+    // Returns the largest relative change, with that of the rows before.
+    double sweep(const Sweeps::Chunk& chunk, std::vector<Excursion>& values, double change) const {
         const auto note = [&change](double value, double old) {
             if (std::abs(value - old) > change * value && value > 0) change = std::abs(value - old) / value;
         };
-        const Link* link = links_.data();
-        Excursion* const excursions = until_return_.data();
-        Excursion* current = excursions;
-        for (const Terms& terms : terms_) {
+        const Link* link = links_.data() + rows_[chunk.first].links.first;
+        Excursion* const excursions = values.data();
+        Excursion* current = excursions + chunk.first;
+        for (const Terms& terms : std::span(terms_).subspan(chunk.first, chunk.end - chunk.first)) {
             Excursion sum = terms.constant;
             for (const Link* end = link + terms.links; link != end; ++link) {
                 sum.gain += link->flow * excursions[link->to].gain;
@@ -269,6 +301,8 @@ private:
     std::vector<Link> links_;
     std::vector<Terms> terms_;
     std::vector<Excursion> until_return_;
+    std::optional<Sweeps> sweeps_;
+    std::optional<BySweep<Pass>> passes_;
     /// The first row's h at the start of a path. Its entry in `chances` may differ, being h on returning to it.
     double from_start_ = 0;
 };
@@ -348,7 +382,7 @@ std::optional<ChanceTable> search_chances(const ChanceSearch& search, StateCodin
     // With stages the graph itself tells the returns that end a regenerative cycle from those that do not.
     const bool knows_ends = coding.cycles_end_afresh && coding.is_exact(search.net);
     const double continue_probability = goal.horizon < never ? 1 : (knows_ends ? 0 : search.continue_probability);
-    GraphBuilder graph_builder(search.net, goal, std::move(coding), search.stop, &search.learnt);
+    GraphBuilder graph_builder(search.net, goal, std::move(coding), search.stop, &search.learnt, search.threads);
     if (!graph_builder.add_root(search.start)) return std::nullopt;
     const double distant = goal.accumulates() ? graph_builder.largest_distant_payoff() : 0;
     const MarkingGraph& graph = graph_builder.graph;
@@ -361,7 +395,7 @@ std::optional<ChanceTable> search_chances(const ChanceSearch& search, StateCodin
             if (!can_grow || (is_out_of_reach(graph_builder, 1, 0) && is_abandoned(true))) return std::nullopt;
             continue;
         }
-        ChanceSolver solver(graph, continue_probability, search.stop);
+        ChanceSolver solver(graph, continue_probability, search.stop, search.threads);
         const auto [reaches, escapes] = solver.reaches_and_escapes(goal.horizon);
         const double most = std::max(best, distant);
         const bool settled = escapes * most <= negligible_escape * reaches;
@@ -383,7 +417,7 @@ std::optional<ChanceTable> search_chances(const ChanceSearch& search, StateCodin
 
 bool agrees_with_net(const ChanceTable& table) {
     if (table.graph.rows.empty()) return false;
-    ChanceSolver solver(table.graph, table.horizon < never ? 1 : 0, nullptr);
+    ChanceSolver solver(table.graph, table.horizon < never ? 1 : 0, nullptr, 1);
     const auto [reaches, escapes] = solver.reaches_and_escapes(table.horizon);
     if (!(escapes * largest_payoff(table.graph) <= escape_allowance * negligible_escape * reaches)) return false;
     ChanceTable fresh{{}, table.horizon, table.elsewhere, 1, {}, true};

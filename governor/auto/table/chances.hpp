@@ -49,6 +49,7 @@ struct ChanceSearch {
     bool regenerates = false;
     const StandIns& learnt;
     const std::atomic<bool>* stop = nullptr;
+    unsigned threads = 1;
 };
 
 /// Sees the graph each time that it has doubled, and again with `out_of_reach` if it seems unable to close within its

@@ -2,11 +2,10 @@
 
 #include <algorithm>
 #include <iterator>
-#include <numeric>
 #include <utility>
 
 #include "engine/distribution/stand_in.hpp"
-#include "engine/simulation/progress_guard.hpp"
+#include "engine/running/in_order.hpp"
 
 namespace san {
 namespace {
@@ -14,62 +13,46 @@ namespace {
 // See GraphBuilder::most_rows.
 constexpr double most_edges = 1'500'000;
 constexpr double most_work = 2e8;
-// Work is counted in places read. These are the rough costs of adding an edge, finding a rate, and one integral.
+// Work is counted in places read. These are the rough costs of adding an edge, of one integral, and of sorting a part.
 constexpr double work_of_edge = 60;
-constexpr ActivityId work_of_rate = 4;
 constexpr double work_of_integral = 20'000;
-// Sorting a part costs about as much as reading this many places.
 constexpr double work_of_sorting = 8;
-// The random walks only look for the order of magnitude of a payoff, so they are few and get 2% of the work.
-constexpr int random_walks = 20;
-constexpr int steps_a_walk = 200;
 constexpr double most_work_of_walks = most_work / 50;
-// More than any one step takes.
-constexpr double spare_tokens = 1e6;
+// Rows are listed ahead of their turn in batches of 1 to 20 ms, and handed out in pieces of a quarter of a millisecond.
+// A longer batch would take more memory, and list more rows that are never needed.
+constexpr double least_work_a_batch = 2e5;
+constexpr double most_work_a_batch = 4e6;
+constexpr double work_a_piece = 5e4;
 // A clock's age is traced back through at most so many markings; by then its rate has all but settled.
 constexpr unsigned most_outlasted = 64;
 // A clock with less than this share of its rivals' rate nearly always outlasts them, which then says little about it.
 constexpr double share_in_race = 0.25;
 // Rivals' rates are rounded to this many steps for each factor of e, so that few integrals are needed.
 constexpr double steps_of_rate = 4;
-// Keeps the edge of an activity whose stand-in rate is 0, without giving it any weight to speak of.
-constexpr double least_stand_in_rate = 1e-30;
 // A payoff is stored as a float, and must stay within its range.
 constexpr double least_payoff = 1e-30;
 constexpr double most_payoff = 1e30;
 
 }  // namespace
 
-std::vector<double> marking_with_spare_tokens(const Net& net) {
-    std::vector<double> places(net.initial_marking().begin(), net.initial_marking().end());
-    for (Slot slot = 0; slot < net.place_slots; ++slot)
-        places[slot] += net.place_at(slot).type == PlaceType::tokens ? spare_tokens : 0;
-    return places;
-}
-
 bool may_have_long_tail(const LawCode& law) {
     return law.is_fixed() ? has_long_tail(*law.fixed) : law.kind != DistributionKind::exponential;
 }
 
 GraphBuilder::GraphBuilder(const Net& net, const Goal& goal, StateCoding coding, const std::atomic<bool>* stop,
-                           const StandIns* learnt)
+                           const StandIns* learnt, unsigned threads)
     : graph{std::move(coding), {}, {}, {}, {}, std::vector<bool>(net.timed_count()), {}},
       net_(net),
       goal_(goal),
       stop_(stop),
       learnt_(learnt),
-      marking_(net),
-      stages_(graph.coding.staged.size()),
-      encoder_(graph.coding),
-      whole_(marking_with_spare_tokens(net)) {
-    for (ActivityId a = 0; a < net.timed_count(); ++a) {
-        const LawCode& law = net.timings[a].law;
-        fixed_rates_.push_back(law.is_fixed() ? stand_in_rate(*law.fixed, goal.horizon) : 0);
-        long_tailed_.push_back(!graph.coding.staged_number(a) && may_have_long_tail(law));
-    }
+      threads_(threads),
+      lister_(net, goal, graph.coding, learnt, graph.markings, start_places_) {
+    for (ActivityId a = 0; a < net.timed_count(); ++a)
+        long_tailed_.push_back(!graph.coding.staged_number(a) && may_have_long_tail(net.timings[a].law));
     for (const AlikeParts& group : graph.coding.alike)
         work_an_edge_ += work_of_sorting * static_cast<double>(group.parts.size());
-    work_an_edge_ += work_of_edge + static_cast<double>(whole_.size() + stages_.size());
+    work_an_edge_ += work_of_edge + static_cast<double>(net.initial_marking().size() + graph.coding.staged.size());
 }
 
 double GraphBuilder::share_of_room_used() const {
@@ -78,48 +61,38 @@ double GraphBuilder::share_of_room_used() const {
 }
 
 std::optional<StateId> GraphBuilder::add_root(std::span<const double> places, std::span<const double> stages) {
-    marking_.assign(places);
-    std::fill(std::ranges::copy(stages, stages_.begin()).out, stages_.end(), StateCoding::idle);
-    if (!goal_.accumulates() && goal_.reached(marking_)) return std::nullopt;
-    // New clocks end a cycle, and older ones in their first stages do not, so the start has a state for each.
+    lister_.put(places, stages);
+    if (!goal_.accumulates() && goal_.reached(lister_.marking)) return std::nullopt;
     const bool is_first = likeliest_.empty();
-    if (is_first && graph.coding.cycles_end_afresh) relax(add_state(), 0);
-    const StateId root = add_marking(false);
+    if (is_first)
+        std::ranges::transform(graph.coding.places, std::back_inserter(start_places_),
+                               [&](Slot slot) { return places[slot]; });
+    std::string key;
+    // New clocks end a cycle, and older ones in their first stages do not, so the start has a state for each.
+    if (is_first && graph.coding.cycles_end_afresh) {
+        const ListedRow::Arrival afresh = lister_.look_up(key);
+        relax(add_marking(afresh, std::exchange(key, {}), false), 0);
+    }
+    const ListedRow::Arrival arrival = lister_.arrive(key);
+    const StateId root = add_marking(arrival, key, false);
     relax(root, 0);
     return is_first ? 0 : root;
 }
 
-StateId GraphBuilder::add_state() {
-    const StateId marking = graph.markings.add(encoder_.encode(marking_.places(), stages_));
-    if (marking == likeliest_.size()) {
-        likeliest_.push_back({never, marking_.stable()});
+StateId GraphBuilder::add_marking(const ListedRow::Arrival& arrival, std::string_view key, bool completed) {
+    const StateId marking = arrival.known ? *arrival.known : graph.markings.add(key);
+    const bool is_new = marking == likeliest_.size();
+    if (is_new) {
+        likeliest_.push_back({never, arrival.stable});
         graph.row_of.push_back(MarkingGraph::none);
     }
-    return marking;
-}
-
-StateId GraphBuilder::add_marking(bool completed) {
-    if (stages_.empty()) return add_state();
-    const bool all_new = std::ranges::count(stages_, StateCoding::idle) == std::ssize(stages_);
-    start_clocks();
-    const std::size_t known = likeliest_.size();
-    const StateId marking = add_state();
-    if (goal_.horizon < never) return marking;
-    const auto place = [&](Slot slot) { return marking_.places()[slot]; };
-    if (start_places_.empty()) std::ranges::transform(graph.coding.places, std::back_inserter(start_places_), place);
-    if (!std::ranges::equal(graph.coding.places, start_places_, {}, place)) return marking;
-    if (graph.coding.cycles_end_afresh) return completed && all_new ? 0 : marking;
-    if (marking == known) {
+    if (!arrival.at_start) return marking;
+    if (graph.coding.cycles_end_afresh) return completed && arrival.all_clocks_new ? 0 : marking;
+    if (is_new) {
         graph.other_starts.push_back(marking);
         relax(marking, 0);
     }
     return completed ? 0 : marking;
-}
-
-void GraphBuilder::start_clocks() {
-    for (std::size_t i = 0; i < stages_.size() && marking_.stable(); ++i) {
-        if (stages_[i] == StateCoding::idle && marking_.enabled(graph.coding.staged[i].activity)) stages_[i] = 0;
-    }
 }
 
 void GraphBuilder::relax(StateId marking, double cost, StateId from, ActivityId by) {
@@ -130,6 +103,7 @@ void GraphBuilder::relax(StateId marking, double cost, StateId from, ActivityId 
 
 bool GraphBuilder::grow(std::size_t rows) {
     while (graph.rows.size() < rows) {
+        if (threads_ > 1) list_ahead(rows - graph.rows.size());
         if (queue_.empty() || !has_room()) return false;
         const StateId likeliest = queue_.top().second;
         queue_.pop();
@@ -138,40 +112,77 @@ bool GraphBuilder::grow(std::size_t rows) {
     return true;
 }
 
+// The likeliest so many in the queue, except those that are listed already.
+std::vector<StateId> GraphBuilder::next_unlisted(std::size_t count) {
+    std::vector<Queued> taken;
+    std::vector<StateId> markings;
+    for (; !queue_.empty() && taken.size() < count; queue_.pop()) {
+        const StateId marking = queue_.top().second;
+        if (graph.row_of[marking] != MarkingGraph::none) continue;
+        taken.push_back(queue_.top());
+        if (!listed_.contains(marking)) markings.push_back(marking);
+    }
+    for (const Queued& queued : taken) queue_.push(queued);
+    std::ranges::sort(markings);
+    markings.erase(std::unique(markings.begin(), markings.end()), markings.end());
+    return markings;
+}
+
+void GraphBuilder::list_ahead(std::size_t rows_wanted) {
+    if (graph.rows.size() < rows_at_next_batch_ || listed_.size() > listed_at_next_batch_) return;
+    const double work_a_row = (work_ + 1) / static_cast<double>(graph.rows.size());
+    const auto rows_in = [&](double work) { return static_cast<std::size_t>(std::ceil(work / work_a_row)); };
+    const std::size_t count = std::min({rows_wanted, queue_.size(), rows_in(most_work_a_batch)});
+    rows_at_next_batch_ = graph.rows.size() + count / 2;
+    if (count < rows_in(least_work_a_batch)) return;
+    const std::vector<StateId> markings = next_unlisted(count);
+    const std::size_t size = rows_in(work_a_piece);
+    const auto new_worker = [&](const std::atomic<bool>* /*stop*/) {
+        return [&, lister = std::make_unique<RowLister>(net_, goal_, graph.coding, learnt_, graph.markings,
+                                                        start_places_)](std::uint64_t piece) {
+            std::vector<ListedRow> rows;
+            ListedRow row;
+            for (std::size_t i = piece * size; i < std::min((piece + 1) * size, markings.size()); ++i) {
+                lister->list(markings[i], row);
+                rows.push_back(row);
+            }
+            return rows;
+        };
+    };
+    auto marking = markings.begin();
+    const auto take = [&](std::vector<ListedRow> rows) {
+        for (ListedRow& row : rows) listed_.emplace(*marking++, std::move(row));
+        return marking != markings.end();
+    };
+    const std::size_t pieces = markings.size() / size;
+    take_in_order(static_cast<unsigned>(std::min<std::size_t>(threads_, pieces)), stop_, new_worker, take);
+    listed_at_next_batch_ = listed_.size() / 4;
+}
+
 void GraphBuilder::expand_unstable() {
     for (StateId marking = 0; marking < likeliest_.size() && has_room(); ++marking) {
         if (!likeliest_[marking].stable) expand(marking);
     }
 }
 
-void GraphBuilder::load(StateId marking) {
-    graph.markings.get(marking, kept_);
-    for (std::size_t i = 0; i < graph.coding.places.size(); ++i) whole_[graph.coding.places[i]] = kept_[i];
-    restore();
-    if (marking != 0) return;
-    start_clocks();
-    std::ranges::copy(stages_, std::span(kept_).last(stages_.size()).begin());
-}
-
-void GraphBuilder::restore() {
-    marking_.assign(whole_);
-    std::ranges::copy(std::span(kept_).last(stages_.size()), stages_.begin());
-}
-
 void GraphBuilder::expand(StateId marking) {
     if (graph.row_of[marking] != MarkingGraph::none) return;
     ProgressGuard::heed(stop_);
-    Range edges{static_cast<std::uint32_t>(graph.edges.size()), 0};
+    if (auto ahead = listed_.extract(marking)) {
+        row_ = std::move(ahead.mapped());
+    } else {
+        lister_.list(marking, row_);
+    }
+    work_ += row_.work;
     try {
-        load(marking);
-        list_rates();
         if (likeliest_[marking].stable) allow_for_ages(marking);
-        for (const Enabled& enabled : rates_) add_edges(enabled);
     } catch (const ModelFault&) {
-        // The true timing may make this marking unreachable. If not, the path that reaches it will report the fault.
-        graph.edges.resize(edges.first);
+        // As for a fault in listing it.
         return;
     }
+    Range edges{static_cast<std::uint32_t>(graph.edges.size()), 0};
+    add_edges();
+    if (row_.faults) return graph.edges.resize(edges.first);
     edges.count = static_cast<std::uint32_t>(graph.edges.size()) - edges.first;
     graph.row_of[marking] = static_cast<StateId>(graph.rows.size());
     graph.rows.push_back({marking, likeliest_[marking].stable, edges});
@@ -183,56 +194,34 @@ void GraphBuilder::expand(StateId marking) {
     }
 }
 
-double GraphBuilder::rate_of(ActivityId a) {
-    const Net::Timing& timing = net_.timings[a];
-    if (!goal_.relevant.activities[a] || !marking_.enabled(a)) return 0;
-    if (const std::optional<std::size_t> number = graph.coding.staged_number(a))
-        return graph.coding.staged[*number].stages.rates[static_cast<std::size_t>(std::max(0.0, stages_[*number]))];
-    if (timing.law.is_fixed()) return fixed_rates_[a];
-    const double rate = stand_in_rate(marking_.law(timing.law), goal_.horizon);
-    // A general clock may have been drawn in another marking, so it can complete even if its rate here is 0.
-    return timing.is_markovian() ? rate : std::max(rate, least_stand_in_rate);
-}
-
-void GraphBuilder::list_rates() {
-    rates_.clear();
-    work_ += work_of_rate * net_.timed_count();
-    if (!graph.coding.alike.empty()) encoder_.encode(marking_.places(), stages_);
-    const auto add = [&](ActivityId a, double rate) {
-        if (rate != 0) rates_.push_back({rate, encoder_.representative(a), a});
-    };
-    if (marking_.stable()) {
-        for (ActivityId a = 0; a < net_.timed_count(); ++a) add(a, rate_of(a));
-        if (const std::optional<StateId> seen =
-                learnt_ != nullptr ? learnt_->find_marking(kept_, key_) : std::nullopt) {
-            for (auto& [rate, representative, a] : rates_) rate = learnt_->rate(*seen, representative).value_or(rate);
-        }
-    } else {
-        const std::span<const ActivityId> contenders = marking_.contenders();
-        const std::span<const double> weights = marking_.weights(contenders);
-        for (std::size_t i = 0; i < contenders.size(); ++i) add(contenders[i], weights[i]);
+void GraphBuilder::add_edges() {
+    std::string_view keys = row_.keys;
+    for (const ListedRow::Step& step : row_.steps) {
+        const std::string_view key = keys.substr(0, step.arrival ? step.arrival->key_size : 0);
+        keys.remove_prefix(key.size());
+        const ListedRow::Enabled& enabled = row_.enabled[step.enabled];
+        const double flow = enabled.rate * step.probability;
+        if (flow == 0) continue;
+        const StateId to =
+            step.arrival ? add_marking(*step.arrival, key, step.option != ListedRow::next_stage) : MarkingGraph::none;
+        // Marking 0 starts the next cycle, so what is earned there does not count.
+        const double payoff = step.payoff + (to != 0 ? step.stay : 0);
+        work_ += work_an_edge_ + (to != 0 ? step.work_of_stay : 0);
+        graph.edges.push_back({enabled.representative, step.option, to,
+                               payoff > 0 ? static_cast<float>(std::clamp(payoff, least_payoff, most_payoff)) : 0,
+                               step.probability, flow});
     }
-    if (!graph.coding.alike.empty()) merge_alike();
-    std::ranges::sort(rates_, std::greater<>(),
-                      [](const Enabled& enabled) { return std::pair(enabled.rate, enabled.representative); });
-}
-
-void GraphBuilder::merge_alike() {
-    std::ranges::sort(rates_, {},
-                      [](const Enabled& enabled) { return std::pair(enabled.representative, enabled.activity); });
-    for (std::size_t i = rates_.size(); i-- > 1;) {
-        if (rates_[i].representative == rates_[i - 1].representative)
-            rates_[i - 1].rate += std::exchange(rates_[i].rate, 0);
-    }
-    std::erase_if(rates_, [](const Enabled& enabled) { return enabled.rate == 0; });
 }
 
 // Lowers the rates of clocks with long tails to their hazard at their likely age. The rate 1 / mean can understate by
 // many orders the chance that many events fall within one such time. A way to fail would then get no paths, and no
 // pilot could correct it. The rates are not sorted again.
 void GraphBuilder::allow_for_ages(StateId marking) {
-    for (auto& [rate, representative, a] : rates_) {
-        const double aged = long_tailed_[a] ? rate_at_age(a, marking) : never;
+    bool is_loaded = false;
+    for (auto& [rate, representative, a] : row_.enabled) {
+        if (!long_tailed_[a]) continue;
+        if (!std::exchange(is_loaded, true)) lister_.load(marking);
+        const double aged = rate_at_age(a, marking);
         if (aged < rate) graph.slowed[a] = true;
         rate = std::min(rate, aged);
     }
@@ -257,7 +246,7 @@ double GraphBuilder::rate_at_age(ActivityId a, StateId marking) {
         others = std::min(others, rivals);
     }
     others += 1 / goal_.horizon;
-    const Law law = marking_.law(net_.timings[a].law);
+    const Law law = lister_.marking.law(net_.timings[a].law);
     const double rate = stand_in_rate(law, goal_.horizon);
     if (!(others > 0 && rate >= share_in_race * others)) return never;
     const auto rounded = [](double x) { return std::lround(steps_of_rate * std::log(x)); };
@@ -271,87 +260,11 @@ double GraphBuilder::rate_at_age(ActivityId a, StateId marking) {
     return known->second;
 }
 
-void GraphBuilder::add_edges(const Enabled& enabled) {
-    const ActivityId a = enabled.activity;
-    const auto add = [&](std::uint32_t option, double probability, double impulse) {
-        if (enabled.rate * probability == 0) return;
-        MarkingGraph::Edge edge{enabled.representative,    option, MarkingGraph::none, 0, probability,
-                                enabled.rate * probability};
-        work_ += work_an_edge_;
-        try {
-            take_step(a, option);
-            double payoff = !goal_.accumulates() && goal_.reached(marking_) ? 1 : 0;
-            if (payoff == 0) edge.to = add_marking(option != MarkingGraph::Edge::next_stage);
-            // Marking 0 starts the next cycle, so what is earned there does not count.
-            if (goal_.accumulates()) payoff = impulse + (edge.to != 0 ? reward_of_stay() : 0);
-            if (payoff > 0) edge.payoff = static_cast<float>(std::clamp(payoff, least_payoff, most_payoff));
-        } catch (const ModelFault&) {
-            // As in `expand`.
-        }
-        graph.edges.push_back(edge);
-        restore();
-    };
-    const std::optional<std::size_t> number = graph.coding.staged_number(a);
-    const double goes_on =
-        number ? graph.coding.staged[*number].stages.goes_on[static_cast<std::size_t>(stages_[*number])] : 0;
-    add(MarkingGraph::Edge::next_stage, goes_on, 0);
-    if (goes_on == 1) return;
-    const std::span<const double> cases = marking_.case_probabilities(a);
-    cases_.assign(cases.begin(), cases.end());
-    const double impulse = goal_.impulse(a, marking_);
-    for (std::uint32_t option = 0; option < cases_.size(); ++option)
-        add(option, (1 - goes_on) * cases_[option], impulse);
-}
-
-// As in a path, a clock is aborted only in a stable marking, and one that resumes keeps its stage.
-void GraphBuilder::take_step(ActivityId a, std::uint32_t option) {
-    const bool goes_on = option == MarkingGraph::Edge::next_stage;
-    if (const std::optional<std::size_t> number = graph.coding.staged_number(a))
-        stages_[*number] = goes_on ? stages_[*number] + 1 : StateCoding::idle;
-    if (goes_on) return;
-    marking_.complete(a, option);
-    for (std::size_t i = 0; i < stages_.size() && marking_.stable(); ++i) {
-        const ActivityId staged = graph.coding.staged[i].activity;
-        const bool keeps = stages_[i] == StateCoding::idle || (stages_[i] > 0 && net_.timings[staged].resumes);
-        if (!keeps && !marking_.enabled(staged)) stages_[i] = StateCoding::idle;
-    }
-}
-
-// The rate reward of the current marking, times the mean time until the next event.
-double GraphBuilder::reward_of_stay() {
-    const double reward = marking_.stable() ? std::abs(marking_.evaluate(goal_.measure.reward.formula)) : 0;
-    if (reward == 0) return 0;
-    work_ += work_of_rate * net_.timed_count();
-    double total = 0;
-    for (ActivityId a = 0; a < net_.timed_count(); ++a) total += rate_of(a);
-    return reward / (total > 0 ? total : 1);
-}
-
 double GraphBuilder::largest_distant_payoff() {
-    Random random;
-    double most = 0;
-    const auto step = [&] {
-        list_rates();
-        if (rates_.empty()) return false;
-        const ActivityId a = rates_[random() % rates_.size()].activity;
-        cases_.clear();
-        for (const double probability : marking_.case_probabilities(a)) cases_.push_back(probability > 0 ? 1 : 0);
-        const double impulse = goal_.impulse(a, marking_);
-        marking_.complete(a, pick(cases_, random.uniform() * std::accumulate(cases_.begin(), cases_.end(), 0.0)));
-        most = std::max(most, impulse + reward_of_stay());
-        return true;
-    };
-    const double last_work = work_ + most_work_of_walks;
-    for (int walk = 0; walk < random_walks && work_ < last_work; ++walk) {
-        ProgressGuard::heed(stop_);
-        try {
-            load(0);
-            for (int steps = 0; steps < steps_a_walk && work_ < last_work && step();) ++steps;
-        } catch (const ModelFault&) {
-            // As in `expand`.
-        }
-    }
-    return std::min(most, most_payoff);
+    lister_.work = 0;
+    const double largest = lister_.largest_distant_payoff(most_work_of_walks, stop_);
+    work_ += lister_.work;
+    return std::min(largest, most_payoff);
 }
 
 }  // namespace san

@@ -8,11 +8,10 @@
 #include <map>
 #include <queue>
 #include <tuple>
+#include <unordered_map>
 #include <vector>
 
-#include "engine/net/marking_store.hpp"
-#include "governor/auto/table/stand_ins.hpp"
-#include "governor/auto/table/state_coding.hpp"
+#include "governor/auto/table/row_lister.hpp"
 
 namespace san {
 
@@ -20,8 +19,7 @@ struct MarkingGraph {
     static constexpr StateId none = ~StateId{0};
 
     struct Edge {
-        /// In place of a case: the activity's clock only goes on to its next stage.
-        static constexpr std::uint32_t next_stage = ~std::uint32_t{0};
+        static constexpr std::uint32_t next_stage = ListedRow::next_stage;
 
         /// Among alike parts in the same state, one activity represents them all.
         ActivityId activity = 0;
@@ -35,9 +33,12 @@ struct MarkingGraph {
         double flow = 0;
 
         [[nodiscard]] bool fails() const { return to == none && payoff > 0; }
+        void transfer(Archive& archive) { archive(activity, chosen_case, to, payoff, probability, flow); }
     };
 
     struct Row {
+        void transfer(Archive& archive) { archive(marking, stable, edges.first, edges.count); }
+
         StateId marking = 0;
         bool stable = true;
         /// The edges of one activity are adjacent, and the fastest activity comes first.
@@ -59,19 +60,18 @@ struct MarkingGraph {
     std::vector<StateId> other_starts;
 };
 
-/// The initial marking, with so many tokens added that taking some from a place that is not tracked is never a fault.
-std::vector<double> marking_with_spare_tokens(const Net& net);
 bool may_have_long_tail(const LawCode& law);
 
 /// Grows a MarkingGraph, in the order of the likeliest path to each marking. This is Dijkstra's search, made by hand
 /// because the graph is found as it goes, rates depend on the path taken, and the search must pause and resume.
+/// With more threads, the rows that are next in the queue are listed ahead of their turn, which changes no graph.
 class GraphBuilder {
 public:
     /// With the limits on edges and work, this holds a search to about a second and 200 MB.
     static constexpr std::size_t most_rows = 200'000;
 
     GraphBuilder(const Net& net, const Goal& goal, StateCoding coding, const std::atomic<bool>* stop,
-                 const StandIns* learnt = nullptr);
+                 const StandIns* learnt = nullptr, unsigned threads = 1);
 
     /// Queues a marking to start from, given by all its places. Nothing if it is a failed one. An enabled clock
     /// that is idle in `stages`, or missing there, starts its first stage.
@@ -98,40 +98,33 @@ private:
         StateId from = MarkingGraph::none;
         ActivityId by = 0;
     };
-    struct Enabled {
-        /// Summed over the activities that have this representative, of which `activity` is one.
-        double rate = 0;
-        ActivityId representative = 0;
-        ActivityId activity = 0;
-    };
     using Queued = std::pair<double, StateId>;
 
     [[nodiscard]] bool has_room() const { return share_of_room_used() < 1; }
-    StateId add_state();
-    StateId add_marking(bool completed);
-    void start_clocks();
+    StateId add_marking(const ListedRow::Arrival& arrival, std::string_view key, bool completed);
     void relax(StateId marking, double cost, StateId from = MarkingGraph::none, ActivityId by = 0);
-    void list_rates();
-    void merge_alike();
+    std::vector<StateId> next_unlisted(std::size_t count);
+    void list_ahead(std::size_t rows_wanted);
     void allow_for_ages(StateId marking);
     double rate_at_age(ActivityId a, StateId marking);
-    double rate_of(ActivityId a);
-    void add_edges(const Enabled& enabled);
-    void take_step(ActivityId a, std::uint32_t option);
-    double reward_of_stay();
-    void load(StateId marking);
-    void restore();
+    void add_edges();
 
     const Net& net_;
     const Goal& goal_;
     const std::atomic<bool>* stop_;
     const StandIns* learnt_;
-    Marking marking_;
-    /// The stages that go with `marking_`.
-    std::vector<double> stages_;
-    StateEncoder encoder_;
-    /// By timed activity: its stand-in rate if its law is fixed, and whether its law may have a long tail.
-    std::vector<double> fixed_rates_;
+    unsigned threads_;
+    /// The places of marking 0.
+    std::vector<double> start_places_;
+    RowLister lister_;
+    /// That of the marking being expanded.
+    ListedRow row_;
+    /// The rows listed ahead. The next batch waits for the graph to have so many rows, and for so few of these to be
+    /// left.
+    std::unordered_map<StateId, ListedRow> listed_;
+    std::size_t rows_at_next_batch_ = 1;
+    std::size_t listed_at_next_batch_ = 0;
+    /// By timed activity: whether its law may have a long tail.
     std::vector<bool> long_tailed_;
     /// A cache for `rate_at_age`, by activity, events outlasted, and the rounded logarithms of its rate and theirs.
     std::map<std::tuple<ActivityId, unsigned, long, long>, double> aged_rates_;
@@ -139,14 +132,6 @@ private:
     std::priority_queue<Queued, std::vector<Queued>, std::greater<>> queue_;
     double work_an_edge_ = 0;
     double work_ = 0;
-    /// The marking last loaded: all its places, and its state.
-    std::vector<double> whole_;
-    std::vector<double> kept_;
-    /// The places of marking 0, if it starts a cycle and states have stages.
-    std::vector<double> start_places_;
-    std::vector<double> cases_;
-    std::string key_;
-    std::vector<Enabled> rates_;
 };
 
 }  // namespace san

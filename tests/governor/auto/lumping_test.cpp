@@ -6,7 +6,6 @@
 #include "governor/auto/guided.hpp"
 #include "governor/auto/pilot.hpp"
 #include "governor/auto/table/table_search.hpp"
-#include "governor/plan.hpp"
 #include "tests/governor/auto/requests.hpp"
 
 namespace san::test {
@@ -15,12 +14,6 @@ namespace {
 using testing::ElementsAre;
 using testing::IsEmpty;
 using testing::UnorderedElementsAre;
-
-CompiledJob compiled_alone(const std::string& body) {
-    const Model model = model_of(body);
-    const Request request = request_for(1, "none");
-    return compile_job(model, request, checked_jobs(model, request, {}).at(0));
-}
 
 /// The number of parts in each group that is found.
 std::vector<std::size_t> lumps_of(const std::string& body) {

@@ -5,9 +5,16 @@
 #include <cmath>
 
 #include "formats/model_file.hpp"
+#include "governor/plan.hpp"
 #include "tests/support/models.hpp"
 
 namespace san::test {
+
+inline CompiledJob compiled_alone(const std::string& body) {
+    const Model model = model_of(body);
+    const Request request = request_for(1, "none");
+    return compile_job(model, request, checked_jobs(model, request, {}).at(0));
+}
 
 inline Request to_two_percent(const std::string& governor = "auto") {
     Request request = request_for(3'000'000, governor);

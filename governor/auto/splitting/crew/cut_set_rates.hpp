@@ -5,7 +5,7 @@
 
 #include "engine/net/work_list.hpp"
 #include "engine/simulation/splitting/rate_tree.hpp"
-#include "governor/auto/splitting/cut_sets.hpp"
+#include "governor/auto/splitting/cut_sets/cut_sets.hpp"
 
 namespace san {
 

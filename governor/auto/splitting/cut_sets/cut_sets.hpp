@@ -7,7 +7,8 @@
 #include <functional>
 #include <map>
 
-#include "governor/auto/splitting/damaged_marking.hpp"
+#include "engine/estimators/task.hpp"
+#include "governor/auto/splitting/cut_sets/cut_sampler.hpp"
 
 namespace san {
 
@@ -16,7 +17,7 @@ using CutSet = std::vector<std::pair<std::size_t, int>>;
 
 class CutSetSearch {
 public:
-    CutSetSearch(const Net& net, const CompiledMeasure& measure, const Damage& damage, const std::atomic<bool>* stop);
+    CutSetSearch(const Task& task, const Damage& damage, const std::atomic<bool>* stop);
 
     /// Whether the system fails with every variable at its top level; if not, the rest is of no use.
     bool fails_at_top();
@@ -25,7 +26,7 @@ public:
     /// Samples cut sets until new ones add little to the sum of their `chance`s. False if they are too many.
     bool find_cut_sets(const std::function<double(const CutSet&)>& chance);
     /// Whether a reward has been seen with several sizes.
-    [[nodiscard]] bool value_varies() const { return state_.value_varies; }
+    [[nodiscard]] bool value_varies() const { return values_.least < values_.most; }
 
     /// Variables. A group of several has only variables with one level.
     std::vector<std::vector<std::size_t>> groups;
@@ -34,20 +35,22 @@ public:
     std::map<CutSet, double> cut_sets;
 
 private:
-    /// The variables of the subsystem that `v` is in, in a new order.
-    const std::vector<std::size_t>& shuffled(std::size_t v);
-    DamageLevels cut_from_top(std::size_t v);
-    DamageLevels cut_through(std::size_t v);
-    std::vector<DamageLevels> cuts_through(std::size_t v, std::size_t count);
-    bool stands_in(std::size_t v, std::size_t other, const std::vector<DamageLevels>& cuts_of_other);
+    /// Takes what the trials below `count` find, in order, until the budget is used up or `take` wants no more. Returns
+    /// how many it took.
+    template <class Find, class Take>
+    std::size_t run_trials(std::size_t count, Find find, Take take);
+    bool are_alike(CutSampler& sampler, std::size_t v, std::size_t first,
+                   const std::vector<DamageLevels>& cuts_of_first) const;
     [[nodiscard]] bool is_over_budget() const;
 
+    const Task& task_;
     const Damage& damage_;
     const std::atomic<bool>* stop_;
-    DamagedMarking state_;
-    Random random_;
-    std::vector<std::vector<std::size_t>> subsystems_;
-    std::vector<std::size_t> subsystem_of_;
+    Subsystems subsystems_;
+    CutSampler sampler_;
+    std::uint64_t rounds_ = 0;
+    double work_ = 0;
+    FailedValues values_;
 };
 
 }  // namespace san

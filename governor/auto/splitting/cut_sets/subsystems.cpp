@@ -1,4 +1,4 @@
-#include "governor/auto/splitting/subsystems.hpp"
+#include "governor/auto/splitting/cut_sets/subsystems.hpp"
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <map>
