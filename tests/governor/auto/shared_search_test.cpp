@@ -17,7 +17,7 @@ std::string expect_same_on_any_cores(Search search) {
     const auto [first, second] = as_pair([&](Team& team) {
         SearchTeam searchers(&team);
         searchers.open();
-        const std::string found = search(PilotCores{team.rank() == 0 ? 2U : 1U, &searchers});
+        std::string found = search(PilotCores{team.rank() == 0 ? 2U : 1U, &searchers});
         EXPECT_TRUE(searchers.is_open());
         searchers.close();
         return found;
